@@ -1,0 +1,49 @@
+# Runs in the user's kernel, with packages that IRkernel itself needs.
+to_json <- function(x) jsonlite::toJSON(x, auto_unbox = TRUE, digits = NA, null = "null", force = TRUE)
+
+as_display <- function(value) {
+  if (is.null(value) || (is.atomic(value) && is.null(dim(value)))) {
+    text <- if (is.null(value)) "NULL" else format(value, trim = TRUE, justify = "none")
+    return(list(data = list("text/plain" = paste(text, collapse = ", "))))
+  }
+  # Printing is what draws a ggplot or a lattice plot.
+  IRdisplay::prepare_mimebundle(value)
+}
+
+# A device of our own keeps a plot from appearing under another cell.
+evaluate <- function(code) {
+  file <- tempfile(fileext = ".png")
+  on.exit(unlink(file))
+  size <- c(getOption("repr.plot.width", 7), getOption("repr.plot.height", 7))
+  previous <- grDevices::dev.cur()
+  grDevices::png(file, size[1], size[2], units = "in", res = 96)
+  device <- grDevices::dev.cur()
+  display <- tryCatch(
+    as_display(eval(parse(text = code), globalenv())),
+    finally = {
+      grDevices::dev.off(device)
+      if (previous > 1) grDevices::dev.set(previous)
+    }
+  )
+  if (file.exists(file)) {
+    image <- gsub("\n", "", jsonlite::base64_enc(readBin(file, "raw", file.size(file))))
+    display <- list(data = list("image/png" = image, "text/plain" = "plot"))
+  }
+  list(displays = list(display))
+}
+
+report <- function(code, limit) {
+  result <- to_json(tryCatch(
+    evaluate(code),
+    error = function(e) list(error = list(name = "Error", message = conditionMessage(e)))
+  ))
+  size <- nchar(result, "bytes")
+  if (size <= limit) result else to_json(list(tooLarge = list(size = size, limit = limit)))
+}
+
+function(request) {
+  task <- jsonlite::fromJSON(request)
+  results <- paste(vapply(task$codes, report, "", task$limit), collapse = ",")
+  IRdisplay::publish_mimebundle(list("application/vnd.nbscribe.results" = paste0("[", results, "]")))
+  invisible()
+}
