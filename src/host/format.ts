@@ -1,0 +1,20 @@
+const UNITS = ['byte', 'kilobyte', 'megabyte', 'gigabyte'];
+
+export const MEGABYTE = 1_000_000;
+
+/** A size such as "1.2 MB", in the language of the interface. */
+export function formatSize(bytes: number): string {
+  const power = Math.min(
+    Math.floor(Math.log10(Math.max(bytes, 1)) / 3),
+    UNITS.length - 1
+  );
+  return (bytes / 1000 ** power).toLocaleString(
+    document.documentElement.lang || undefined,
+    {
+      style: 'unit',
+      unit: UNITS[power],
+      unitDisplay: power === 0 ? 'long' : 'short',
+      maximumFractionDigits: 1
+    }
+  );
+}

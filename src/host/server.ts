@@ -1,0 +1,49 @@
+import { PageConfig, URLExt } from '@jupyterlab/coreutils';
+import { ServerConnection, type Contents } from '@jupyterlab/services';
+
+/** One route of the server extension: `<base_url>nbscribe/<name>/<path>`. */
+export class ServerRoute {
+  constructor(contents: Contents.IManager, name: string) {
+    this._contents = contents;
+    this._name = name;
+  }
+
+  /** Whether the server has this route, and `path` is one of its own files. */
+  serves(path: string): boolean {
+    const routes = PageConfig.getOption('nbscribeRoutes') || '[]';
+    // jupyter-collaboration's drive is a view of the server's files; other drives are not.
+    const drive = this._contents.driveName(path);
+    return (
+      (JSON.parse(routes) as string[]).includes(this._name) &&
+      ['', 'RTC'].includes(drive)
+    );
+  }
+
+  /**
+   * Send a JSON request about `path`.
+   *
+   * @throws A `ServerConnection.ResponseError` with the server's message, or a `NetworkError`.
+   */
+  async request<T = void>(
+    method: string,
+    path: string,
+    body?: object,
+    query: Record<string, string> = {}
+  ): Promise<T> {
+    const settings = this._contents.serverSettings;
+    const file = URLExt.encodeParts(this._contents.localPath(path));
+    const url = URLExt.join(settings.baseUrl, 'nbscribe', this._name, file);
+    const response = await ServerConnection.makeRequest(
+      url + URLExt.objectToQueryString(query),
+      { method, body: body && JSON.stringify(body) },
+      settings
+    );
+    if (!response.ok) {
+      throw await ServerConnection.ResponseError.create(response);
+    }
+    return (response.status === 204 ? undefined : await response.json()) as T;
+  }
+
+  private _contents: Contents.IManager;
+  private _name: string;
+}

@@ -1,0 +1,266 @@
+import type { ICellModel } from '@jupyterlab/cells';
+import { Signal, type ISignal } from '@lumino/signaling';
+import type { IExpression } from '../core/candidates';
+import { digest } from '../core/digest';
+import type { JsonObject } from '../core/json';
+import {
+  isStoredValue,
+  limitSize,
+  readValue,
+  writeValue,
+  type Value
+} from '../core/storedvalue';
+import { findExpressions } from '../core/tokenizer';
+import { attachmentsOf, updateAttachments } from '../host/cellattachments';
+import { sourceOf } from '../host/notebooks';
+import type { INotebookTrust } from '../tokens';
+
+export type ValueState =
+  | 'unevaluated'
+  | 'pending'
+  | 'fresh'
+  | 'cached'
+  | 'stale'
+  | 'error'
+  | 'blocked';
+
+/** How one expression is to be shown. */
+export interface IShownValue {
+  readonly expression: IExpression;
+  readonly state: ValueState;
+  /** The same object for as long as the stored value is the same. */
+  readonly value: Value | null;
+  /** Whether `value` may be shown unsanitized. */
+  readonly trusted: boolean;
+  /** Why the last run left this expression as it was. */
+  readonly problem?: string;
+}
+
+/** Orders what happens in a kernel: a later request or restart has a larger number. */
+export type Moment = number;
+
+/** The values of one markdown cell, and all that is known of them but never saved. */
+export class CellValues {
+  constructor(options: CellValues.IOptions) {
+    this._notebook = options.notebook;
+    this._model = options.model;
+    this._source = sourceOf(options.model);
+    this._model.contentChanged.connect(this._onContentChanged, this);
+  }
+
+  /** Emitted when `show` or `find` may give something else. */
+  get changed(): ISignal<this, void> {
+    return this._changed;
+  }
+
+  /** JupyterLab moves a cell by replacing its model with a copy. */
+  get model(): ICellModel {
+    return this._model;
+  }
+  set model(model: ICellModel) {
+    this._model = model;
+    model.contentChanged.connect(this._onContentChanged, this);
+    this._onContentChanged();
+  }
+
+  /** The expressions in `source`, which is the cell's unless a view lags behind. */
+  find(source: string = this._source): readonly IExpression[] {
+    if (!this._notebook.enabled) {
+      return [];
+    }
+    if (this._found?.source !== source) {
+      this._found = { source, expressions: findExpressions(source) };
+    }
+    return this._found.expressions;
+  }
+
+  show(expression: IExpression): IShownValue {
+    const { trust, sizeLimit } = this._notebook;
+    if (trust && !trust.mayRun(expression.code)) {
+      return { expression, state: 'blocked', value: null, trusted: false };
+    }
+    const attachment = attachmentsOf(this._model)[expression.text];
+    const value = cachedValue(attachment, sizeLimit);
+    const computed = this._computed.get(expression.text);
+    const isOwn = !!value && computed?.digest === digest(attachment);
+    let state: ValueState;
+    if (this._pending.has(expression.text)) {
+      state = 'pending';
+    } else if (!value) {
+      state = 'unevaluated';
+    } else if (!('displays' in value)) {
+      state = 'error';
+    } else if (isOwn) {
+      state =
+        computed.at > Math.max(this._outdatedAt, this._restartedAt)
+          ? 'fresh'
+          : 'stale';
+    } else {
+      state = this._outdatedAt > 0 ? 'stale' : 'cached';
+    }
+    const trusted = !!value && (trust ? trust.trustsValue(attachment) : isOwn);
+    const problem = this._problems.get(expression.text);
+    return { expression, state, value, trusted, problem };
+  }
+
+  /** The distinct expressions that may be sent to the kernel. */
+  runnable(): IExpression[] {
+    const distinct = new Map(this.find().map(found => [found.text, found]));
+    const { trust } = this._notebook;
+    return [...distinct.values()].filter(
+      ({ code }) => trust?.mayRun(code) ?? true
+    );
+  }
+
+  /** Mark expressions as pending. Replies to earlier requests for them are now void. */
+  begin(expressions: readonly IExpression[], at: Moment): void {
+    for (const { text } of expressions) {
+      this._pending.set(text, at);
+      this._problems.delete(text);
+    }
+    this.notify();
+  }
+
+  /** End what `begin` began, with a value or a problem for each expression. */
+  finish(outcomes: ReadonlyMap<string, Value | string>, at: Moment): void {
+    const stored = attachmentsOf(this._model);
+    const changes: JsonObject = {};
+    for (const [text, outcome] of outcomes) {
+      if (this._pending.get(text) !== at) {
+        continue;
+      }
+      this._pending.delete(text);
+      if (typeof outcome === 'string') {
+        this._problems.set(text, outcome);
+        continue;
+      }
+      const attachment = writeValue(outcome);
+      this._computed.set(text, { digest: digest(attachment), at });
+      this._notebook.trust?.addComputedValue(attachment);
+      if (!stored[text] || digest(stored[text]) !== digest(attachment)) {
+        changes[text] = attachment;
+      }
+    }
+    updateAttachments(this._model, changes);
+    this.notify();
+  }
+
+  /** Void every reply that is still to come. */
+  abandon(): void {
+    this._pending.clear();
+    this._problems.clear();
+  }
+
+  /** Whether any expression is neither being evaluated nor newer than the code above it. */
+  needsRefresh(): boolean {
+    return this.runnable().some(
+      ({ text }) =>
+        (this._pending.get(text) ?? this._computed.get(text)?.at ?? 0) <
+        this._outdatedAt
+    );
+  }
+
+  /** Take over a value from the cell that this one was split or merged from. */
+  inherit(
+    text: string,
+    attachment: unknown,
+    from: CellValues | undefined
+  ): void {
+    const computed = from && from._computed.get(text);
+    if (from && computed) {
+      this._computed.set(text, computed);
+      this._outdatedAt = Math.max(this._outdatedAt, from._outdatedAt);
+      this._restartedAt = from._restartedAt;
+    }
+    if (!Object.hasOwn(attachmentsOf(this._model), text)) {
+      updateAttachments(this._model, { [text]: attachment });
+    }
+    this.notify();
+  }
+
+  /** Note that a code cell above this one ran. */
+  outdate(at: Moment): void {
+    this._outdatedAt = Math.max(this._outdatedAt, at);
+    this.notify();
+  }
+
+  /** Note that the kernel which computed the values is gone. */
+  noteRestart(at: Moment): void {
+    this._restartedAt = at;
+    this.notify();
+  }
+
+  /** Remove the stored values; other attachments stay. */
+  clear(): void {
+    const values = Object.entries(attachmentsOf(this._model)).filter(
+      ([, attachment]) => isStoredValue(attachment)
+    );
+    this.abandon();
+    updateAttachments(
+      this._model,
+      Object.fromEntries(values.map(([text]) => [text, undefined]))
+    );
+    this.notify();
+  }
+
+  notify(): void {
+    this._changed.emit();
+  }
+
+  private _onContentChanged(): void {
+    const source = sourceOf(this._model);
+    if (source !== this._source) {
+      this._source = source;
+      this.abandon();
+    }
+    this.notify();
+  }
+
+  // The three maps are keyed by the expression as written.
+  private _computed = new Map<string, { digest: string; at: Moment }>();
+  private _pending = new Map<string, Moment>();
+  private _problems = new Map<string, string>();
+
+  private _changed = new Signal<this, void>(this);
+  private _found?: { source: string; expressions: readonly IExpression[] };
+  private _model: ICellModel;
+  private _notebook: CellValues.INotebook;
+  private _outdatedAt: Moment = 0;
+  private _restartedAt: Moment = 0;
+  private _source: string;
+}
+
+export namespace CellValues {
+  export interface IOptions {
+    model: ICellModel;
+    notebook: INotebook;
+  }
+
+  /** What a cell needs to know of its notebook. */
+  export interface INotebook {
+    /** Whether `<< … >>` is an expression here at all. */
+    readonly enabled: boolean;
+    /** The largest value that is shown, in bytes. */
+    readonly sizeLimit: number;
+    /** Without it every expression may run, and only values computed here are trusted. */
+    readonly trust: INotebookTrust | null;
+  }
+}
+
+const readValues = new WeakMap<
+  object,
+  { limit: number; value: Value | null }
+>();
+
+function cachedValue(attachment: unknown, limit: number): Value | null {
+  if (!isStoredValue(attachment)) {
+    return null;
+  }
+  let read = readValues.get(attachment);
+  if (read?.limit !== limit) {
+    const value = readValue(attachment);
+    read = { limit, value: value && limitSize(value, limit) };
+    readValues.set(attachment, read);
+  }
+  return read.value;
+}

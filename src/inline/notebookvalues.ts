@@ -1,0 +1,153 @@
+import type { ICellModel } from '@jupyterlab/cells';
+import type { INotebookModel } from '@jupyterlab/notebook';
+import type { IDisposable } from '@lumino/disposable';
+import { Signal, type ISignal } from '@lumino/signaling';
+import { expressionsEnabled, METADATA_KEY } from '../core/notebookoptions';
+import { isStoredValue } from '../core/storedvalue';
+import { attachmentsOf } from '../host/cellattachments';
+import { getNotebookOption } from '../host/notebookoptions';
+import { sourceOf } from '../host/notebooks';
+import { RegroupingWatcher, type IRegrouping } from '../host/regrouping';
+import type { INotebookTrust } from '../tokens';
+import { CellValues } from './cellvalues';
+import type { InlineSettings } from './settings';
+
+/** The values of one notebook, shared by all its views. */
+export class NotebookValues implements CellValues.INotebook, IDisposable {
+  constructor(options: NotebookValues.IOptions) {
+    this.model = options.model;
+    this.trust = options.trust;
+    this._settings = options.settings;
+    this._enabled = expressionsEnabled(this.model.getMetadata(METADATA_KEY));
+    this._regrouping = new RegroupingWatcher(this.model);
+    this._regrouping.regrouped.connect(this._onRegrouped, this);
+    this.model.metadataChanged.connect(this._onMetadataChanged, this);
+    this.trust?.changed.connect(this._notifyAll, this);
+    this._settings.changed.connect(this._notifyAll, this);
+  }
+
+  readonly model: INotebookModel;
+  readonly trust: INotebookTrust | null;
+
+  get enabled(): boolean {
+    return this._enabled;
+  }
+
+  get sizeLimit(): number {
+    return this._settings.sizeLimit;
+  }
+
+  /** Whether expressions refresh when a code cell above them finishes. */
+  get live(): boolean {
+    const own = getNotebookOption(this.model, 'live');
+    return typeof own === 'boolean' ? own : this._settings.live;
+  }
+
+  /** Relays `changed` of every cell. */
+  get cellChanged(): ISignal<this, CellValues> {
+    return this._cellChanged;
+  }
+
+  get isDisposed(): boolean {
+    return this._regrouping.isDisposed;
+  }
+
+  /** The values of a markdown cell. Made on demand: a cell without `<<` costs nothing. */
+  of(model: ICellModel): CellValues {
+    let values = this._byModel.get(model);
+    if (!values) {
+      values = this._byId.get(model.id);
+      if (values?.model.isDisposed) {
+        values.model = model;
+      } else {
+        values = new CellValues({ model, notebook: this });
+        values.changed.connect(this._onCellChanged, this);
+        this._byId.set(model.id, values);
+      }
+      this._byModel.set(model, values);
+    }
+    return values;
+  }
+
+  /** The values of those `cells` that may have any. */
+  among(cells: Iterable<ICellModel> = this.model.cells): CellValues[] {
+    return [...cells]
+      .filter(
+        cell =>
+          cell.type === 'markdown' &&
+          (this._byModel.has(cell) ||
+            sourceOf(cell).includes('<<') ||
+            Object.values(attachmentsOf(cell)).some(isStoredValue))
+      )
+      .map(cell => this.of(cell));
+  }
+
+  /** The values of the cells below `cell`. */
+  below(cell: ICellModel): CellValues[] {
+    const cells = [...this.model.cells];
+    const index = cells.indexOf(cell);
+    return index < 0 ? [] : this.among(cells.slice(index + 1));
+  }
+
+  /** Whether a cell is still in the notebook, be it in another place. */
+  has(values: CellValues): boolean {
+    if (this.isDisposed || this.model.isDisposed) {
+      return false;
+    }
+    return !values.model.isDisposed || this.among().includes(values);
+  }
+
+  dispose(): void {
+    this._regrouping.dispose();
+    this._byId.clear();
+    Signal.clearData(this);
+  }
+
+  private _onCellChanged(values: CellValues): void {
+    this._cellChanged.emit(values);
+  }
+
+  private _onMetadataChanged(): void {
+    const enabled = expressionsEnabled(this.model.getMetadata(METADATA_KEY));
+    if (enabled !== this._enabled) {
+      this._enabled = enabled;
+      this._notifyAll();
+    }
+  }
+
+  private _onRegrouped(_: unknown, { before, after }: IRegrouping): void {
+    for (const values of this.among(after)) {
+      for (const { text } of values.find()) {
+        const donor = before.find(cell =>
+          isStoredValue(cell.attachments[text])
+        );
+        if (donor) {
+          values.inherit(
+            text,
+            donor.attachments[text],
+            this._byId.get(donor.id)
+          );
+        }
+      }
+    }
+  }
+
+  private _notifyAll(): void {
+    this.among().forEach(values => values.notify());
+  }
+
+  private _byId = new Map<string, CellValues>();
+  private _byModel = new WeakMap<ICellModel, CellValues>();
+  private _cellChanged = new Signal<this, CellValues>(this);
+  private _enabled: boolean;
+  private _regrouping: RegroupingWatcher;
+  private _settings: InlineSettings;
+}
+
+export namespace NotebookValues {
+  export interface IOptions {
+    model: INotebookModel;
+    settings: InlineSettings;
+    trust: INotebookTrust | null;
+  }
+}

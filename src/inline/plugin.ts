@@ -1,0 +1,120 @@
+import type {
+  JupyterFrontEnd,
+  JupyterFrontEndPlugin
+} from '@jupyterlab/application';
+import { ICommandPalette } from '@jupyterlab/apputils';
+import { INotebookTracker } from '@jupyterlab/notebook';
+import { IRenderMimeRegistry } from '@jupyterlab/rendermime';
+import { ISettingRegistry } from '@jupyterlab/settingregistry';
+import { ITableOfContentsTracker } from '@jupyterlab/toc';
+import { ITranslator, nullTranslator } from '@jupyterlab/translation';
+import { extendNotebooks, extendPanels } from '../host/notebooks';
+import { IExpressionTrust, IInlineValues } from '../tokens';
+import { CellValues } from './cellvalues';
+import { addCommands } from './commands';
+import { NotebookValues } from './notebookvalues';
+import { OutlineValues } from './outline';
+import { bindRenderers } from './panelbinding';
+import {
+  ExpressionRenderer,
+  MARKDOWN_MIME,
+  wrapMarkdownFactory
+} from './renderer';
+import { Runner } from './runner';
+import { InlineSettings } from './settings';
+import { ValueTooltip } from './tooltip';
+
+export const inlinePlugin: JupyterFrontEndPlugin<IInlineValues> = {
+  id: 'nbscribe:inline',
+  description:
+    'Evaluates << expressions >> in markdown cells and shows their values.',
+  autoStart: true,
+  provides: IInlineValues,
+  requires: [IRenderMimeRegistry, INotebookTracker],
+  optional: [
+    IExpressionTrust,
+    ISettingRegistry,
+    ICommandPalette,
+    ITableOfContentsTracker,
+    ITranslator
+  ],
+  activate: (
+    app: JupyterFrontEnd,
+    rendermime: IRenderMimeRegistry,
+    tracker: INotebookTracker,
+    trust: IExpressionTrust | null,
+    registry: ISettingRegistry | null,
+    palette: ICommandPalette | null,
+    outlines: ITableOfContentsTracker | null,
+    translator: ITranslator | null
+  ): IInlineValues => {
+    const trans = (translator ?? nullTranslator).load('nbscribe');
+    const tooltip = new ValueTooltip(trans);
+    const settings = new InlineSettings();
+    registry
+      ?.load(inlinePlugin.id)
+      .then(loaded => settings.follow(loaded), console.error);
+
+    const stock = rendermime.getFactory(MARKDOWN_MIME);
+    if (stock) {
+      rendermime.addFactory(
+        wrapMarkdownFactory(stock),
+        rendermime.getRank(MARKDOWN_MIME)
+      );
+    }
+
+    const runnerOf = extendNotebooks(app, context => {
+      const { model, sessionContext } = context;
+      const values = new NotebookValues({
+        model,
+        settings,
+        trust: trust?.forNotebook(context) ?? null
+      });
+      return new Runner({ values, sessionContext, trans });
+    });
+    extendPanels(app, ({ content, context }) =>
+      bindRenderers({
+        notebook: content,
+        values: runnerOf(context).values,
+        tooltip,
+        trans
+      })
+    );
+    if (outlines) {
+      extendPanels(
+        app,
+        panel =>
+          new OutlineValues({
+            panel,
+            tracker: outlines,
+            values: runnerOf(panel.context).values
+          })
+      );
+    }
+    addCommands({
+      app,
+      tracker,
+      palette,
+      trans,
+      runnerOf: panel => runnerOf(panel.context)
+    });
+
+    return {
+      preview: ({ model, renderer }, rendermime) => {
+        if (renderer instanceof ExpressionRenderer) {
+          const notebook = {
+            enabled: true,
+            sizeLimit: settings.sizeLimit,
+            trust: null
+          };
+          renderer.bind({
+            values: () => new CellValues({ model, notebook }),
+            rendermime,
+            tooltip,
+            trans
+          });
+        }
+      }
+    };
+  }
+};
