@@ -1,0 +1,1 @@
+"""The server extension, and what its routes have in common."""

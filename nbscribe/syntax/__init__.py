@@ -1,0 +1,1 @@
+"""Finds expressions in markdown, exactly as src/core does."""

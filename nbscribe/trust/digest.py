@@ -1,0 +1,49 @@
+"""The twin of src/core/digest.ts and src/trust/items.ts."""
+
+import hashlib
+import re
+import struct
+from collections.abc import Mapping
+from typing import Any
+
+from nbscribe.syntax.tokenizer import find_expressions
+from nbscribe.values import expressions_enabled, is_stored_value, join_lines
+
+
+def notebook_digests(notebook: Mapping[str, Any]) -> frozenset[str]:
+    """A digest of each expression and each stored value: all that needs trust."""
+    items: list[object] = []
+    if expressions_enabled(notebook):
+        for cell in notebook.get("cells", []):
+            if cell.get("cell_type") == "markdown":
+                source = join_lines(cell.get("source"))
+                items += [found.code for found in find_expressions(source)]
+                if isinstance(attachments := cell.get("attachments"), dict):
+                    used = (value for text, value in attachments.items() if text in source)
+                    items += filter(is_stored_value, used)
+    return frozenset(map(digest, items))
+
+
+def digest(value: object) -> str:
+    # A browser encodes half of a surrogate pair as the replacement character.
+    text = re.sub("[\ud800-\udfff]", "\ufffd", _canonical(value))
+    return hashlib.sha256(text.encode()).hexdigest()
+
+
+def _canonical(value: object) -> str:
+    if isinstance(value, str):
+        return f"s{len(_utf16(value)) // 2}:{value}"
+    if value is None or isinstance(value, bool):
+        return {None: "null", True: "true", False: "false"}[value]
+    if isinstance(value, int | float):
+        return "n" + struct.pack(">d", float(str(value)) + 0.0).hex()
+    if isinstance(value, list):
+        return f"[{''.join(map(_canonical, value))}]"
+    if isinstance(value, dict):
+        members = (_canonical(key) + _canonical(value[key]) for key in sorted(value, key=_utf16))
+        return f"{{{''.join(members)}}}"
+    raise TypeError(f"Not JSON: {type(value).__name__}")
+
+
+def _utf16(text: str) -> bytes:
+    return text.encode("utf-16-be", "surrogatepass")

@@ -1,0 +1,108 @@
+import type {
+  JupyterFrontEnd,
+  JupyterFrontEndPlugin
+} from '@jupyterlab/application';
+import { ICommandPalette, IToolbarWidgetRegistry } from '@jupyterlab/apputils';
+import { INotebookTracker, type NotebookPanel } from '@jupyterlab/notebook';
+import { IStatusBar } from '@jupyterlab/statusbar';
+import { ITranslator, nullTranslator } from '@jupyterlab/translation';
+import { addFileHook } from '../host/filehooks';
+import {
+  activeNotebook,
+  extendNotebooks,
+  extendPanels
+} from '../host/notebooks';
+import { IExpressionTrust } from '../tokens';
+import { addCommands } from './commands';
+import {
+  addStatusItem,
+  createNotice,
+  createToolbarItem,
+  type IIndicatorOptions
+} from './indicators';
+import { itemsInFile } from './items';
+import type { NotebookTrust } from './notebooktrust';
+import { trustPastedCells } from './paste';
+import { TrustStatus } from './status';
+import { TrustSync } from './trustsync';
+
+export const trustPlugin: JupyterFrontEndPlugin<IExpressionTrust> = {
+  id: 'nbscribe:trust',
+  description:
+    'Blocks expressions and sanitizes stored values that came from elsewhere.',
+  autoStart: true,
+  provides: IExpressionTrust,
+  requires: [INotebookTracker],
+  optional: [ICommandPalette, IToolbarWidgetRegistry, IStatusBar, ITranslator],
+  activate: (
+    app: JupyterFrontEnd,
+    tracker: INotebookTracker,
+    palette: ICommandPalette | null,
+    toolbars: IToolbarWidgetRegistry | null,
+    statusBar: IStatusBar | null,
+    translator: ITranslator | null
+  ): IExpressionTrust => {
+    const trans = (translator ?? nullTranslator).load('nbscribe');
+    const open = new Set<NotebookTrust>();
+    const syncOf = extendNotebooks(app, context => {
+      const sync = new TrustSync(context, app.serviceManager.contents);
+      open.add(sync.trust);
+      context.disposed.connect(() => open.delete(sync.trust));
+      context.model.cells.changed.connect((_, { newValues }) => {
+        if (context.isReady) {
+          trustPastedCells(newValues, sync.trust, open);
+        }
+      });
+      return sync;
+    });
+    const statusOf = extendNotebooks(
+      app,
+      context => new TrustStatus(syncOf(context).trust)
+    );
+
+    addFileHook(app, {
+      rank: 10,
+      // Asked before the notebook shows, so that Run All never meets an open question.
+      load: async (request, next) => {
+        const file = await next(request);
+        const items = file.content ? itemsInFile(file.content) : [];
+        await syncOf(request.context).ask(items.map(item => item.digest));
+        return file;
+      },
+      save: (request, next) => {
+        const sync = syncOf(request.context);
+        const trusted = sync.isLasting ? sync.trustedDigests() : [];
+        const extra = trusted.length > 0 && { nbscribe_trusted: trusted };
+        return next({ ...request, options: { ...request.options, ...extra } });
+      }
+    });
+
+    const review = addCommands({
+      app,
+      tracker,
+      palette,
+      trans,
+      syncOf: panel => syncOf(panel.context)
+    });
+    const indicators: IIndicatorOptions = {
+      statusOf: panel => statusOf(panel.context),
+      review: panel => void review(panel),
+      trans
+    };
+    extendPanels(app, panel => createNotice(panel, indicators));
+    toolbars?.addFactory<NotebookPanel>('Notebook', 'nbscribe-trust', panel =>
+      createToolbarItem(panel, indicators)
+    );
+    if (statusBar) {
+      const update = addStatusItem(
+        statusBar,
+        tracker,
+        () => !!activeNotebook(app, tracker),
+        indicators
+      );
+      app.shell.currentChanged?.connect(update);
+    }
+
+    return { forNotebook: context => syncOf(context).trust };
+  }
+};

@@ -1,0 +1,55 @@
+import type { IDisposable } from '@lumino/disposable';
+import { Signal, type ISignal } from '@lumino/signaling';
+import type { IHeldBack, NotebookTrust } from './notebooktrust';
+
+const SETTLE_MS = 150;
+
+/** What a notebook holds back, for the interface: recounted shortly after each change. */
+export class TrustStatus implements IDisposable {
+  constructor(trust: NotebookTrust) {
+    this._trust = trust;
+    this._heldBack = trust.heldBack();
+    trust.changed.connect(this._schedule, this);
+    trust.gained.connect(this._schedule, this);
+    trust.model.contentChanged.connect(this._schedule, this);
+  }
+
+  get heldBack(): IHeldBack {
+    return this._heldBack;
+  }
+
+  get changed(): ISignal<this, void> {
+    return this._changed;
+  }
+
+  get isDisposed(): boolean {
+    return this._isDisposed;
+  }
+
+  dispose(): void {
+    this._isDisposed = true;
+    window.clearTimeout(this._timer);
+    Signal.clearData(this);
+  }
+
+  private _schedule(): void {
+    window.clearTimeout(this._timer);
+    this._timer = window.setTimeout(() => this._recount(), SETTLE_MS);
+  }
+
+  private _recount(): void {
+    this._heldBack = this._trust.heldBack();
+    const { expressions, values } = this._heldBack;
+    // JupyterLab's Trust Notebook asks the user only if some cell is not marked as trusted.
+    for (const { index } of [...expressions, ...values]) {
+      this._trust.model.cells.get(index).trusted = false;
+    }
+    this._changed.emit();
+  }
+
+  private _changed = new Signal<this, void>(this);
+  private _heldBack: IHeldBack;
+  private _isDisposed = false;
+  private _timer?: number;
+  private _trust: NotebookTrust;
+}

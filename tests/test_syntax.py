@@ -1,0 +1,11 @@
+import pytest
+from conftest import load_cases
+
+from nbscribe.syntax.tokenizer import find_expressions
+
+
+@pytest.mark.parametrize("case", load_cases("syntax.json"), ids=lambda case: case["case"])
+def test_finds_expressions(case):
+    found = find_expressions(case["markdown"])
+    assert [expression.code for expression in found] == case["expressions"]
+    assert [case["markdown"][e.start : e.end] for e in found] == [e.text for e in found]
