@@ -1,0 +1,87 @@
+import type { Browser } from '@playwright/test';
+import { execFileSync } from 'node:child_process';
+import fs from 'node:fs';
+import path from 'node:path';
+import { Lab } from '../ui-tests/support/lab';
+import {
+  PROJECT,
+  PYTHON,
+  Server,
+  type IServerOptions
+} from '../ui-tests/support/server';
+
+/** JupyterLab as it is without nbscribe. */
+export const STOCK: IServerOptions = {
+  serverExtension: false,
+  labExtension: false
+};
+
+/** Run the contenders in turn, after a round to warm up, and give the median of each. */
+export async function race<K extends string>(
+  rounds: number,
+  contenders: Record<K, () => Promise<number> | number>
+): Promise<Record<K, number>> {
+  const names = Object.keys(contenders) as K[];
+  const times = new Map(names.map(name => [name, [] as number[]]));
+  for (let round = 0; round <= rounds; round++) {
+    for (const name of round % 2 ? names : names.toReversed()) {
+      times.get(name)!.push(await contenders[name]());
+    }
+  }
+  const median = (all: number[]) =>
+    all.slice(1).sort((a, b) => a - b)[Math.floor(rounds / 2)];
+  return Object.fromEntries(
+    names.map(name => [name, median(times.get(name)!)])
+  ) as Record<K, number>;
+}
+
+export function report(
+  title: string,
+  ours: number,
+  peer: number,
+  target: string,
+  unit = 'ms'
+): void {
+  console.log(
+    `${title}: ${(ours / peer).toFixed(2)} × (${ours.toFixed(1)} / ${peer.toFixed(1)} ${unit}; target ${target})`
+  );
+}
+
+/** A server and a page of their own. End them with `closeLab`. */
+export async function openLab(
+  browser: Browser,
+  options: IServerOptions = {}
+): Promise<Lab> {
+  const server = await new Server(options).start();
+  const page = await browser.newPage();
+  await page.goto(`${server.url}/lab`);
+  await page.locator('.jp-Launcher').waitFor();
+  await page.locator('#jupyterlab-splash').waitFor({ state: 'detached' });
+  return new Lab(page, server, '');
+}
+
+export async function closeLab(lab: Lab): Promise<void> {
+  await lab.page.close();
+  await lab.server.dispose();
+}
+
+/** The Python of an environment under build/ that holds these packages and not nbscribe. */
+export function peerEnvironment(name: string, packages: string[]): string {
+  const folder = path.join(PROJECT, 'build/peers', name);
+  const python = path.join(
+    folder,
+    process.platform === 'win32' ? 'Scripts/python.exe' : 'bin/python'
+  );
+  const stamp = path.join(folder, 'packages.txt');
+  if (
+    !fs.existsSync(stamp) ||
+    fs.readFileSync(stamp, 'utf8') !== packages.join()
+  ) {
+    execFileSync(PYTHON, ['-m', 'venv', '--clear', folder]);
+    execFileSync(python, ['-m', 'pip', 'install', '-q', ...packages], {
+      stdio: 'pipe'
+    });
+    fs.writeFileSync(stamp, packages.join());
+  }
+  return python;
+}
