@@ -1,7 +1,18 @@
 import type { JupyterFrontEndPlugin } from '@jupyterlab/application';
+import { attachmentsPlugins } from './attachments/plugins';
+import { historyPlugins } from './history/plugins';
 import { inlinePlugin } from './inline/plugin';
+import { reportsPlugins } from './reports/plugins';
+import { scrubPlugins } from './scrub/plugins';
 import { trustPlugin } from './trust/plugin';
 
-const plugins: JupyterFrontEndPlugin<unknown>[] = [inlinePlugin, trustPlugin];
+const plugins: JupyterFrontEndPlugin<unknown>[] = [
+  inlinePlugin,
+  trustPlugin,
+  ...scrubPlugins,
+  ...historyPlugins,
+  ...reportsPlugins,
+  ...attachmentsPlugins
+];
 
 export default plugins;

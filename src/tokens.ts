@@ -1,5 +1,6 @@
 // The services through which features meet. None of them is public.
 import type { MarkdownCell } from '@jupyterlab/cells';
+import type { INotebookContent } from '@jupyterlab/nbformat';
 import type { IRenderMimeRegistry } from '@jupyterlab/rendermime';
 import { Token } from '@lumino/coreutils';
 import type { ISignal } from '@lumino/signaling';
@@ -34,4 +35,36 @@ export interface IInlineValues {
 export const IInlineValues = new Token<IInlineValues>(
   'nbscribe:IInlineValues',
   'Shows the values of expressions in markdown cells.'
+);
+
+export interface IOutputPolicy {
+  /**
+   * What of `content`, a state of this notebook, may go into a checkpoint or a draft: all
+   * of it, or a scrubbed copy if the user wants no output on any disk.
+   *
+   * @throws If the scrub options are in error, rather than let outputs through.
+   */
+  storable(
+    context: NotebookContext,
+    content: INotebookContent
+  ): Promise<INotebookContent>;
+}
+
+export const IOutputPolicy = new Token<IOutputPolicy>(
+  'nbscribe:IOutputPolicy',
+  'Knows whether outputs may be written to disk.'
+);
+
+export interface IHistory {
+  /**
+   * Checkpoint a notebook as it is on screen, before a step that discards some of it.
+   *
+   * @param reason Shown in the history, such as "Before clearing outputs".
+   */
+  protect(context: NotebookContext, reason: string): Promise<void>;
+}
+
+export const IHistory = new Token<IHistory>(
+  'nbscribe:IHistory',
+  'Keeps earlier versions of notebooks.'
 );
