@@ -1,0 +1,83 @@
+// The cells of a notebook, in format 4 or in the worksheets of formats 2 and 3.
+import { joinLines, type JsonObject } from '../json';
+import { VALUE_MIME } from '../storedvalue';
+import { isPlainObject, type IValueAccess } from './access';
+
+/** JSON that is not a notebook, or not one that this release can scrub. */
+export class MalformedNotebookError extends Error {
+  override name = 'MalformedNotebookError';
+}
+
+export function hasWorksheets(notebook: JsonObject): boolean {
+  return 'worksheets' in notebook;
+}
+
+export function metadataOf(owner: JsonObject): JsonObject {
+  return isPlainObject(owner.metadata) ? owner.metadata : {};
+}
+
+export function cellSource(cell: JsonObject): string {
+  return joinLines(cell.source ?? cell.input);
+}
+
+/** @throws A `MalformedNotebookError`. */
+export function cellsOf(notebook: JsonObject): JsonObject[] {
+  const cells: JsonObject[] = [];
+  mapCells(notebook, cell => {
+    cells.push(cell);
+    return cell;
+  });
+  return cells;
+}
+
+/**
+ * A notebook with each cell changed, or dropped for `null`; the same one if none is.
+ *
+ * @throws A `MalformedNotebookError`.
+ */
+export function mapCells(
+  notebook: JsonObject,
+  change: (cell: JsonObject, index: number) => JsonObject | null
+): JsonObject {
+  let index = 0;
+  const mapOwnCells = (owner: JsonObject): JsonObject =>
+    mapList(owner, 'cells', cell => change(cell, index++));
+  if (!hasWorksheets(notebook)) {
+    return mapOwnCells(notebook);
+  }
+  const result = mapList(notebook, 'worksheets', mapOwnCells);
+  return 'cells' in result ? mapOwnCells(result) : result;
+}
+
+function mapList(
+  owner: JsonObject,
+  name: string,
+  change: (item: JsonObject) => JsonObject | null
+): JsonObject {
+  const list = owner[name];
+  if (!Array.isArray(list)) {
+    throw new MalformedNotebookError(`"${name}" is missing or is not a list`);
+  }
+  const changed = list.map((item: unknown, index) => {
+    if (!isPlainObject(item)) {
+      throw new MalformedNotebookError(
+        `item ${index + 1} of "${name}" is not an object`
+      );
+    }
+    return change(item);
+  });
+  return changed.every((item, index) => item === list[index])
+    ? owner
+    : { ...owner, [name]: changed.filter(item => item !== null) };
+}
+
+/** The stored inline values among a cell's attachments, by key. */
+export function inlineValuesOf(
+  cell: JsonObject,
+  access: IValueAccess
+): JsonObject {
+  const entries = Object.entries(access.members(cell.attachments) ?? {});
+  return Object.fromEntries(
+    entries.filter(([, value]) => VALUE_MIME in (access.members(value) ?? {}))
+  );
+}

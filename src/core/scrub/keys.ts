@@ -1,0 +1,105 @@
+// Dotted keys into metadata.
+import type { JsonObject } from '../json';
+import { METADATA_KEY } from '../notebookoptions';
+import { isPlainObject } from './access';
+
+export const NOTEBOOK_PREFIX = 'metadata.';
+export const CELL_PREFIX = 'cell.metadata.';
+
+const REQUIRED = [
+  'metadata.kernelspec.name',
+  'metadata.kernelspec.display_name',
+  'metadata.language_info.name',
+  'metadata.kernel_info.name',
+  'metadata.kernel_info.language'
+];
+
+/** Why the option `removeKeys` may not name `key`, if it may not. */
+export function removableKeyProblem(key: string): string | undefined {
+  if (!/^(cell\.)?metadata\../.test(key)) {
+    return `starts with neither "${NOTEBOOK_PREFIX}" nor "${CELL_PREFIX}"`;
+  }
+  if (REQUIRED.includes(key)) {
+    const parent = key.slice(0, key.lastIndexOf('.'));
+    return `nbformat requires; name "${parent}" instead`;
+  }
+  return isWithin(key, NOTEBOOK_PREFIX + METADATA_KEY)
+    ? 'is an input and always stays'
+    : undefined;
+}
+
+/** Whether `key` is `parent` or lies below it. */
+export function isWithin(key: string, parent: string): boolean {
+  return key === parent || key.startsWith(`${parent}.`);
+}
+
+/** Those of `keys` that start with `prefix`, without it. */
+export function keysBelow(keys: readonly string[], prefix: string): string[] {
+  return keys
+    .filter(key => key.startsWith(prefix))
+    .map(key => key.slice(prefix.length));
+}
+
+/**
+ * `object` without a dotted key, and without the parents that this empties; `object` itself
+ * if it lacks the key. A dot may also be part of a name, as in a MIME type.
+ */
+export function withoutKey(object: JsonObject, key: string): JsonObject {
+  let result = Object.hasOwn(object, key) ? omit(object, key) : object;
+  for (let dot = key.indexOf('.'); dot >= 0; dot = key.indexOf('.', dot + 1)) {
+    const name = key.slice(0, dot);
+    const child = Object.hasOwn(result, name) && result[name];
+    if (isPlainObject(child)) {
+      const rest = withoutKey(child, key.slice(dot + 1));
+      if (rest !== child) {
+        result = withMember(result, name, rest);
+      }
+    }
+  }
+  return result;
+}
+
+export function omit(object: JsonObject, name: string): JsonObject {
+  const { [name]: omitted, ...rest } = object;
+  return rest;
+}
+
+/** `object` with this member, or without it if it is empty. */
+export function withMember(
+  object: JsonObject,
+  name: string,
+  member: JsonObject
+): JsonObject {
+  return Object.keys(member).length > 0
+    ? { ...object, [name]: member }
+    : omit(object, name);
+}
+
+/** `metadata` without `keys` but with its directives, and the keys that made a difference. */
+export function removeAll(
+  metadata: JsonObject,
+  keys: readonly string[],
+  withDirectives: (scrubbed: JsonObject, original: JsonObject) => JsonObject
+): { rest: JsonObject; names: string[] } {
+  let rest = metadata;
+  const names: string[] = [];
+  for (const key of keys) {
+    const removed = withoutKey(rest, key);
+    const next = removed === rest ? rest : withDirectives(removed, rest);
+    if (!isSame(next, rest)) {
+      rest = next;
+      names.push(key);
+    }
+  }
+  return { rest, names };
+}
+
+function isSame(a: unknown, b: unknown): boolean {
+  return (
+    a === b ||
+    (isPlainObject(a) &&
+      isPlainObject(b) &&
+      Object.keys(a).length === Object.keys(b).length &&
+      Object.keys(a).every(key => isSame(a[key], b[key])))
+  );
+}
