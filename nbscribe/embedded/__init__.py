@@ -1,0 +1,1 @@
+"""Data that travels inside a notebook; docs/data.md describes it."""
