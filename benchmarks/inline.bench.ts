@@ -130,3 +130,42 @@ test('the same beside jupyterlab-myst', async ({ browser }) => {
   report('Run All, to jupyterlab-myst', ours, myst, 'under 1');
   await Promise.all(labs.map(closeLab));
 });
+
+test('typing in a cell of 1,000 lines', async ({ browser }) => {
+  const labs = [await openLab(browser), await openLab(browser, STOCK)];
+  const lines = times(1000, i =>
+    i % 5 ? `Some *prose* on line ${i}.` : `It is << x + ${i} >>.`
+  );
+  for (const lab of labs) {
+    await lab.create([md(lines.join('\n'))], { kernel: false });
+    await lab.edit(0, 0);
+  }
+  // The page's busy time, so that work which is put off until a pause counts too.
+  const timeTyping = async ({ page }: Lab) => {
+    const devtools = await page.context().newCDPSession(page);
+    await devtools.send('Performance.enable');
+    await page.keyboard.type('the quick brown fox jumps ', { delay: 120 });
+    const { metrics } = await devtools.send('Performance.getMetrics');
+    await devtools.detach();
+    return (
+      (metrics.find(({ name }) => name === 'TaskDuration')!.value * 1000) / 26
+    );
+  };
+  for (const [where, offset] of [
+    ['on a line with an expression', 0],
+    ['in prose', 5000]
+  ] as const) {
+    for (const lab of labs) {
+      await lab.edit(
+        0,
+        lines.join('\n').indexOf(offset ? 'prose' : 'It', offset)
+      );
+    }
+    const { ours, stock } = await race(3, {
+      ours: () => timeTyping(labs[0]),
+      stock: () => timeTyping(labs[1])
+    });
+    report(`A keystroke ${where}, to stock`, ours, stock, 'about 1');
+  }
+  await Promise.all(labs.map(closeLab));
+});

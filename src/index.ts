@@ -1,6 +1,7 @@
 import type { JupyterFrontEndPlugin } from '@jupyterlab/application';
 import { attachmentsPlugins } from './attachments/plugins';
 import { historyPlugins } from './history/plugins';
+import { editorPlugin } from './inline/editor/plugin';
 import { inlinePlugin } from './inline/plugin';
 import { reportsPlugins } from './reports/plugins';
 import { scrubPlugins } from './scrub/plugins';
@@ -8,6 +9,7 @@ import { trustPlugin } from './trust/plugin';
 
 const plugins: JupyterFrontEndPlugin<unknown>[] = [
   inlinePlugin,
+  editorPlugin,
   trustPlugin,
   ...scrubPlugins,
   ...historyPlugins,

@@ -51,10 +51,16 @@ export function findExpressions(source: string): IExpression[] {
     return [];
   }
   cellParser ??= markdownIt({ html: true });
-  return liveExpressions(cellParser, source);
+  if (latest?.source !== source) {
+    latest = { source, expressions: liveExpressions(cellParser, source) };
+  }
+  return [...latest.expressions];
 }
 
 let cellParser: MarkdownIt | undefined;
+
+// Highlighting, trust and rendering all ask about the cell that was just edited.
+let latest: { source: string; expressions: IExpression[] } | undefined;
 
 interface IMask {
   expressions: readonly IExpression[];

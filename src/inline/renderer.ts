@@ -79,8 +79,15 @@ export class ExpressionRenderer
     this._options.inner.dispose();
   }
 
-  protected override onUpdateRequest(): void {
+  protected override onAfterAttach(): void {
     if (this._values) {
+      this.update();
+    }
+  }
+
+  protected override onUpdateRequest(): void {
+    // Detached while its cell is edited, when every keystroke would redraw it for nothing.
+    if (this._values && this.isAttached) {
       this._enqueue().catch(console.error);
     }
   }

@@ -220,6 +220,16 @@ export class Lab {
     await this.page.keyboard.type(text);
   }
 
+  /** Press Tab and take the first suggestion, which is expected to be this one. */
+  async complete(suggestion: string): Promise<void> {
+    await this.page.keyboard.press('Tab');
+    await this.page
+      .locator('.jp-Completer-item', { hasText: suggestion })
+      .first()
+      .waitFor();
+    await this.page.keyboard.press('Enter');
+  }
+
   async run(index: number): Promise<void> {
     await this.select(index);
     await this.command('notebook:run-cell');

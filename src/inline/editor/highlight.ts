@@ -1,0 +1,148 @@
+import { highlightingFor, type Language } from '@codemirror/language';
+import {
+  Prec,
+  StateEffect,
+  type EditorState,
+  type Extension,
+  type Range
+} from '@codemirror/state';
+import {
+  Decoration,
+  ViewPlugin,
+  type EditorView,
+  type PluginValue,
+  type ViewUpdate
+} from '@codemirror/view';
+import type { TranslationBundle } from '@jupyterlab/translation';
+import { highlightTree } from '@lezer/highlight';
+import type { ISignal } from '@lumino/signaling';
+import type { IExpression } from '../../core/candidates';
+import { spacelessAt } from '../../core/cursor';
+import { findExpressions } from '../../core/tokenizer';
+import { hintAt } from './hint';
+
+// A keystroke only shifts the marks. The cell is tokenized in a pause after it, which
+// is short if the edit was near an expression.
+const NEAR_DELAY_MS = 40;
+const FAR_DELAY_MS = 600;
+
+const EXPRESSION = Decoration.mark({ class: 'jp-nbscribe-expression' });
+const DELIMITER = Decoration.mark({ class: 'jp-nbscribe-delimiter' });
+const redrawn = StateEffect.define();
+
+export interface IHighlightOptions {
+  /** The language of expressions: `null` if unknown, `false` if there are none in this notebook. */
+  language(): Promise<Language | null | false>;
+  /** Emitted when `language` may have changed. */
+  changed: ISignal<unknown, unknown>;
+  trans: TranslationBundle;
+}
+
+/** Highlights the expressions in the editor of a markdown cell. */
+export function highlightExpressions(options: IHighlightOptions): Extension {
+  // The highest precedence nests these marks inside markdown's, so that they win.
+  return Prec.highest(
+    ViewPlugin.define(view => new Highlighter(view, options), {
+      decorations: plugin => plugin.decorations
+    })
+  );
+}
+
+class Highlighter implements PluginValue {
+  constructor(view: EditorView, options: IHighlightOptions) {
+    this._view = view;
+    this._options = options;
+    if (view.state.doc.toString().includes('<<')) {
+      this._schedule(0);
+    }
+  }
+
+  decorations = Decoration.none;
+
+  update({ docChanged, viewportChanged, changes, state }: ViewUpdate): void {
+    if (docChanged) {
+      this.decorations = this.decorations.map(changes);
+      this._wasEdited = true;
+      const { text } = state.doc.lineAt(state.selection.main.head);
+      this._schedule(text.includes('<<') ? NEAR_DELAY_MS : FAR_DELAY_MS);
+    } else if (viewportChanged && this._hasExpressions) {
+      this._schedule(NEAR_DELAY_MS);
+    }
+  }
+
+  destroy(): void {
+    this._isDestroyed = true;
+    window.clearTimeout(this._timer);
+    this._options.changed.disconnect(this._onLanguageChanged, this);
+  }
+
+  private _onLanguageChanged(): void {
+    this._schedule(0);
+  }
+
+  private _schedule(delay: number): void {
+    window.clearTimeout(this._timer);
+    this._timer = window.setTimeout(() => void this._redraw(), delay);
+  }
+
+  private async _redraw(): Promise<void> {
+    this._hasExpressions = this._view.state.doc.toString().includes('<<');
+    if (!this._hasExpressions && this.decorations.size === 0) {
+      return;
+    }
+    const language = await this._options.language();
+    if (this._isDestroyed) {
+      return;
+    }
+    this._options.changed.connect(this._onLanguageChanged, this);
+    this.decorations = Decoration.set(
+      language === false ? [] : this._marks(language),
+      true
+    );
+    this._view.dispatch({ effects: redrawn.of(null) });
+  }
+
+  private _marks(language: Language | null): Range<Decoration>[] {
+    const { state, viewport } = this._view;
+    const source = state.doc.toString();
+    const marks = findExpressions(source)
+      .filter(({ start, end }) => end > viewport.from && start < viewport.to)
+      .flatMap(expression => markExpression(expression, language, state));
+    const spaceless =
+      this._wasEdited && spacelessAt(source, state.selection.main.head);
+    return spaceless
+      ? [...marks, hintAt(spaceless, this._options.trans)]
+      : marks;
+  }
+
+  private _hasExpressions = false;
+  private _isDestroyed = false;
+  private _options: IHighlightOptions;
+  private _timer?: number;
+  private _view: EditorView;
+  private _wasEdited = false;
+}
+
+function markExpression(
+  { start, end, text, code }: IExpression,
+  language: Language | null,
+  state: EditorState
+): Range<Decoration>[] {
+  const marks = [
+    EXPRESSION.range(start, end),
+    DELIMITER.range(start, start + 2),
+    DELIMITER.range(end - 2, end)
+  ];
+  if (language) {
+    const offset = start + text.indexOf(code, 2);
+    highlightTree(
+      language.parser.parse(code),
+      { style: tags => highlightingFor(state, tags) },
+      (from, to, classes) =>
+        marks.push(
+          Decoration.mark({ class: classes }).range(offset + from, offset + to)
+        )
+    );
+  }
+  return marks;
+}
