@@ -1,5 +1,40 @@
+from typing import Any
+
+from jupyter_events import EventLogger
 from jupyter_server.serverapp import ServerApp
+from jupyter_server.services.contents.filemanager import FileContentsManager
+
+from nbscribe.server.routes import add_route
+
+from .handlers import (
+    KeptBlobsHandler,
+    KeptOutputsHandler,
+    ProjectFilesHandler,
+    Stores,
+    WithoutOutputsHandler,
+)
+from .store import OutputStore
 
 
 def load_scrub(app: ServerApp) -> None:
-    pass
+    manager = app.contents_manager
+    if not isinstance(manager, FileContentsManager):
+        app.log.info("nbscribe keeps no scrubbed outputs: notebooks are not files here")
+        return
+    stores = Stores(manager)
+
+    async def follow_files(logger: EventLogger, schema_id: str, data: dict[str, Any]) -> None:
+        path = data["path"]
+        try:
+            if data["action"] == "rename":
+                await stores.use(data["source_path"], lambda old: old.move_to(stores.of(path)))
+            elif data["action"] == "delete":
+                await stores.use(path, OutputStore.purge)
+        except OSError as error:
+            app.log.warning("nbscribe cannot update the kept outputs of %s: %s", path, error)
+
+    manager.event_logger.add_listener(schema_id=manager.event_schema_id, listener=follow_files)
+    add_route(app, "project-files", ProjectFilesHandler, stores=stores)
+    add_route(app, "kept-outputs", KeptOutputsHandler, stores=stores)
+    add_route(app, "kept-blobs", KeptBlobsHandler, stores=stores)
+    add_route(app, "without-outputs", WithoutOutputsHandler, stores=stores)

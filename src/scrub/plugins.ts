@@ -1,3 +1,89 @@
-import type { JupyterFrontEndPlugin } from '@jupyterlab/application';
+import type {
+  JupyterFrontEnd,
+  JupyterFrontEndPlugin
+} from '@jupyterlab/application';
+import { ICommandPalette, IToolbarWidgetRegistry } from '@jupyterlab/apputils';
+import { INotebookTracker, type NotebookPanel } from '@jupyterlab/notebook';
+import { ISettingRegistry } from '@jupyterlab/settingregistry';
+import { ITranslator, nullTranslator } from '@jupyterlab/translation';
+import { addFileHook } from '../host/filehooks';
+import { extendNotebooks, extendPanels } from '../host/notebooks';
+import { IOutputPolicy } from '../tokens';
+import { clearAndSavePlugin } from './clearandsave';
+import { addPurgeCommand, addToggleCommand } from './commands';
+import { createNotice, createToggle } from './indicators';
+import { openWithoutOutputsPlugin } from './openwithoutoutputs';
+import { scriptOnSavePlugin } from './scriptonsave';
+import { IScrubbers, NotebookScrubber } from './scrubber';
+import { ScrubSettings, SETTINGS_ID } from './settings';
 
-export const scrubPlugins: JupyterFrontEndPlugin<unknown>[] = [];
+const scrubPlugin: JupyterFrontEndPlugin<IScrubbers> = {
+  id: SETTINGS_ID,
+  description:
+    'Saves notebooks without their outputs, and brings those back on reopening.',
+  autoStart: true,
+  provides: IScrubbers,
+  requires: [INotebookTracker],
+  optional: [
+    ISettingRegistry,
+    ICommandPalette,
+    IToolbarWidgetRegistry,
+    ITranslator
+  ],
+  activate: (
+    app: JupyterFrontEnd,
+    tracker: INotebookTracker,
+    registry: ISettingRegistry | null,
+    palette: ICommandPalette | null,
+    toolbars: IToolbarWidgetRegistry | null,
+    translator: ITranslator | null
+  ): IScrubbers => {
+    const trans = (translator ?? nullTranslator).load('nbscribe');
+    const { contents } = app.serviceManager;
+    const settings = new ScrubSettings(registry, trans);
+    const scrubberOf = extendNotebooks(
+      app,
+      context => new NotebookScrubber({ context, contents, settings, trans })
+    );
+
+    addFileHook(app, {
+      rank: 20,
+      load: (request, next) => scrubberOf(request.context).load(request, next),
+      save: (request, next) => scrubberOf(request.context).save(request, next)
+    });
+
+    const host = { app, tracker, palette, scrubberOf, trans };
+    const toggle = addToggleCommand(host);
+    addPurgeCommand(host);
+    extendPanels(app, panel =>
+      createNotice(panel, scrubberOf(panel.context), trans)
+    );
+    toolbars?.addFactory<NotebookPanel>(
+      'Notebook',
+      'nbscribe-scrub-on-save',
+      panel =>
+        createToggle(scrubberOf(panel.context), () => void toggle(panel), trans)
+    );
+    return scrubberOf;
+  }
+};
+
+const outputPolicyPlugin: JupyterFrontEndPlugin<IOutputPolicy> = {
+  id: 'nbscribe:output-policy',
+  description:
+    'Keeps outputs out of checkpoints and drafts, if the user wants none stored.',
+  autoStart: true,
+  provides: IOutputPolicy,
+  requires: [IScrubbers],
+  activate: (_: JupyterFrontEnd, scrubberOf: IScrubbers): IOutputPolicy => ({
+    storable: (context, content) => scrubberOf(context).storable(content)
+  })
+};
+
+export const scrubPlugins: JupyterFrontEndPlugin<unknown>[] = [
+  scrubPlugin,
+  outputPolicyPlugin,
+  clearAndSavePlugin,
+  openWithoutOutputsPlugin,
+  scriptOnSavePlugin
+];

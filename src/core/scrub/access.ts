@@ -86,3 +86,21 @@ export function utf8Length(text: string): number {
     ? new TextEncoder().encode(text).length
     : text.length;
 }
+
+/** Deep equality, under which an instance equals only itself. */
+export function isSameJson(a: unknown, b: unknown): boolean {
+  if (a === b) {
+    return true;
+  }
+  if (Array.isArray(a) && Array.isArray(b)) {
+    return (
+      a.length === b.length && a.every((item, at) => isSameJson(item, b[at]))
+    );
+  }
+  return (
+    isPlainObject(a) &&
+    isPlainObject(b) &&
+    Object.keys(a).length === Object.keys(b).length &&
+    Object.keys(a).every(key => isSameJson(a[key], b[key]))
+  );
+}

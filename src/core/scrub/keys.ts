@@ -1,7 +1,7 @@
 // Dotted keys into metadata.
 import type { JsonObject } from '../json';
 import { METADATA_KEY } from '../notebookoptions';
-import { isPlainObject } from './access';
+import { isPlainObject, isSameJson } from './access';
 
 export const NOTEBOOK_PREFIX = 'metadata.';
 export const CELL_PREFIX = 'cell.metadata.';
@@ -86,20 +86,10 @@ export function removeAll(
   for (const key of keys) {
     const removed = withoutKey(rest, key);
     const next = removed === rest ? rest : withDirectives(removed, rest);
-    if (!isSame(next, rest)) {
+    if (!isSameJson(next, rest)) {
       rest = next;
       names.push(key);
     }
   }
   return { rest, names };
-}
-
-function isSame(a: unknown, b: unknown): boolean {
-  return (
-    a === b ||
-    (isPlainObject(a) &&
-      isPlainObject(b) &&
-      Object.keys(a).length === Object.keys(b).length &&
-      Object.keys(a).every(key => isSame(a[key], b[key])))
-  );
 }

@@ -1,0 +1,43 @@
+"""Taking the outputs out of a notebook that is too heavy for a browser."""
+
+from .store import Json, encode_blob
+
+VALUE_MIME = "application/vnd.nbscribe.value+json"
+
+
+def withhold(notebook: Json) -> tuple[Json, dict[str, bytes]]:
+    """Strip `notebook` in place. Returns a manifest of what went, and its blobs by key."""
+    blobs: dict[str, bytes] = {}
+
+    def keep(name: str, content: object) -> str | None:
+        if not content:
+            return None
+        key, data = encode_blob({name: content})
+        blobs[key] = data
+        return key
+
+    cells: list[Json] = []
+    for cell in notebook["cells"]:
+        if cell.get("cell_type") == "code":
+            cells.append(
+                {
+                    "blob": keep("outputs", cell.get("outputs")),
+                    "count": cell.get("execution_count"),
+                    "trusted": cell.get("metadata", {}).get("trusted") is True,
+                }
+            )
+            cell.update(outputs=[], execution_count=None)
+        else:
+            cells.append({"blob": keep("attachments", _take_values(cell))})
+    widgets = keep("widgets", notebook["metadata"].pop("widgets", None))
+    sizes = {key: len(data) for key, data in blobs.items()}
+    return {"cells": cells, "widgets": [widgets] if widgets else [], "sizes": sizes}, blobs
+
+
+def _take_values(cell: Json) -> Json:
+    attachments = cell.get("attachments", {})
+    keys = [key for key, bundle in attachments.items() if VALUE_MIME in bundle]
+    values = {key: attachments.pop(key) for key in keys}
+    if values and not attachments:
+        del cell["attachments"]
+    return values

@@ -1,0 +1,145 @@
+// Putting what the editor's store holds back into a notebook; the inverse of kept.ts.
+import { isJsonObject, type JsonObject } from '../json';
+import { isSameJson, PLAIN_ACCESS } from './access';
+import { cellsOf, mapCells, metadataOf } from './cells';
+import { tagsOf } from './directives';
+import {
+  hasOutputs,
+  matchKept,
+  park,
+  type KeptBlob,
+  type IKeptCell,
+  type IManifest
+} from './kept';
+import type { IScrubOptions } from './options';
+import { restoreOutputs } from './restore';
+import { mergeWidgets } from './widgets';
+
+/** A notebook of format 4, and which of the store's entries belongs to which of its cells. */
+export interface IPairing {
+  readonly notebook: JsonObject;
+  readonly entries: readonly (IKeptCell | undefined)[];
+  /** Each cell's index in the file; a fraction for one that the file lacks. */
+  readonly places: readonly number[];
+  /** The entries that belong to no cell. */
+  readonly parked: readonly IKeptCell[];
+}
+
+/**
+ * Find each cell's entry. Removed cells and metadata return here, but only if `options`
+ * say that the next save will remove them again.
+ */
+export function pair(
+  notebook: JsonObject,
+  manifest: IManifest,
+  options: IScrubOptions | null
+): IPairing {
+  const own = cellsOf(notebook);
+  const matches = matchKept(own, manifest.cells);
+  const places = new Map(matches.map((entry, index) => [entry, index]));
+  const tags = options?.scrubOnSave ? options.removeTaggedCells : [];
+  const ids = new Set(own.map(cell => cell.id));
+  const rows = own.map((cell, at) => ({ at, cell, entry: matches[at] }));
+  const unmatched: IKeptCell[] = [];
+  let after = -1;
+  for (const entry of manifest.cells) {
+    const { removed } = entry;
+    if (places.has(entry)) {
+      after = places.get(entry) ?? after;
+    } else if (
+      removed &&
+      tags.some(tag => tagsOf(metadataOf(removed)).includes(tag))
+    ) {
+      const { id, ...withoutId } = removed;
+      rows.push({
+        at: after + 0.5,
+        cell: ids.has(id) ? withoutId : removed,
+        entry
+      });
+    } else {
+      unmatched.push(entry);
+    }
+  }
+  rows.sort((a, b) => a.at - b.at);
+  const withMetadata = (owner: JsonObject, kept?: JsonObject): JsonObject =>
+    kept && options?.scrubOnSave
+      ? { ...owner, metadata: { ...kept, ...metadataOf(owner) } }
+      : owner;
+  return {
+    notebook: {
+      ...withMetadata(notebook, manifest.metadata),
+      cells: rows.map(({ cell, entry }) => withMetadata(cell, entry?.metadata))
+    },
+    entries: rows.map(({ entry }) => entry),
+    places: rows.map(({ at }) => at),
+    parked: park(unmatched)
+  };
+}
+
+/** The paired notebook with its outputs, each trusted only if it was when it was kept. */
+export function reattach(
+  { notebook, entries }: IPairing,
+  widgets: readonly KeptBlob[],
+  payloadOf: (blob: KeptBlob) => JsonObject | undefined
+): JsonObject {
+  const donors = entries.map(entry => {
+    const { outputs, attachments } =
+      (entry?.blob && payloadOf(entry.blob)) || {};
+    return {
+      outputs: Array.isArray(outputs) && outputs.every(isOutput) ? outputs : [],
+      execution_count: Number.isSafeInteger(entry?.count) ? entry?.count : null,
+      attachments
+    };
+  });
+  const state = widgets
+    .map(blob => payloadOf(blob)?.widgets)
+    .reduce((all, more) => mergeWidgets(all, more, PLAIN_ACCESS), undefined);
+  const restored = restoreOutputs(
+    notebook,
+    { cells: donors, metadata: { widgets: state } },
+    { matches: donors.map((_, index) => index), isRemainder }
+  );
+  // The server marked the file's cells, which says nothing about outputs from elsewhere.
+  return mapCells(restored.notebook, (cell, index) =>
+    cell.outputs === donors[index].outputs
+      ? {
+          ...cell,
+          metadata: {
+            ...metadataOf(cell),
+            trusted: entries[index]?.trusted === true
+          }
+        }
+      : cell
+  );
+}
+
+function isRemainder(cell: JsonObject, donor: JsonObject): boolean {
+  const uncounted = ({ outputs }: JsonObject): unknown[] =>
+    PLAIN_ACCESS.split(outputs).map(PLAIN_ACCESS.withoutCount);
+  const kept = uncounted(donor);
+  // With no outputs kept, the count is all that can come back.
+  return (
+    !hasOutputs(donor) ||
+    uncounted(cell).every(output =>
+      kept.some(other => isSameJson(output, other))
+    )
+  );
+}
+
+/** Whether JupyterLab can load this; a store may have come from anyone. */
+function isOutput(output: unknown): boolean {
+  if (!isJsonObject(output)) {
+    return false;
+  }
+  switch (output.output_type) {
+    case 'stream':
+      return typeof output.text === 'string';
+    case 'error':
+      return Array.isArray(output.traceback);
+    case 'display_data':
+    case 'execute_result':
+      return isJsonObject(output.data) && isJsonObject(output.metadata ?? {});
+    default:
+      return typeof output.output_type === 'string';
+  }
+}

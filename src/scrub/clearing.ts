@@ -1,0 +1,108 @@
+// Applying a scrub to what is on screen.
+import type { ICellModel, ICodeCellModel } from '@jupyterlab/cells';
+import type { IOutput } from '@jupyterlab/nbformat';
+import type { INotebookModel } from '@jupyterlab/notebook';
+import type { JsonObject } from '../core/json';
+import { isSameJson, PLAIN_ACCESS } from '../core/scrub/access';
+import { cellSource, inlineValuesOf, metadataOf } from '../core/scrub/cells';
+import { cellPairs } from '../core/scrub/kept';
+import { VOLATILE_CELL_KEYS, type IScrubResult } from '../core/scrub/rules';
+import { attachmentsOf, updateAttachments } from '../host/cellattachments';
+
+// Trust is no result, and a collapsed heading is part of the view.
+const RESULT_KEYS = VOLATILE_CELL_KEYS.filter(
+  key => !/^trusted$|heading/i.test(key)
+);
+
+/**
+ * Take from `model` the results that a scrub took from `notebook`, its present state. Cells
+ * and metadata that only the file should lack stay.
+ *
+ * @returns A function that puts them back, in each cell that has no newer ones.
+ */
+export function clearModel(
+  model: INotebookModel,
+  notebook: JsonObject,
+  result: IScrubResult
+): () => void {
+  const changes = cellPairs(notebook, result).flatMap(([before, after], at) => {
+    const cell = model.cells.get(at);
+    if (before === after) {
+      return [];
+    }
+    const { trusted } = cell;
+    change(
+      cell,
+      before,
+      after ?? {
+        ...before,
+        outputs: [],
+        execution_count: null,
+        attachments: {}
+      }
+    );
+    return [{ id: cell.id, before, cleared: cell.toJSON(), trusted }];
+  });
+  const { widgets } = metadataOf(notebook);
+  const left = metadataOf(result.notebook).widgets;
+  if (left !== widgets) {
+    model.setMetadata('widgets', left);
+  }
+
+  return () => {
+    const cells = new Map([...model.cells].map(cell => [cell.id, cell]));
+    for (const { id, before, cleared, trusted } of changes) {
+      const cell = cells.get(id);
+      const now = cell?.toJSON();
+      if (cell && now && isUntouched(now, cleared)) {
+        if (cell.type === 'code' && cell.trusted && !trusted) {
+          // Or untrusted outputs would return to a cell that was trusted while it was empty.
+          cell.trusted = false;
+          cell.deleteMetadata('trusted');
+        }
+        change(cell, cleared, before);
+      }
+    }
+    if (left !== widgets && isSameJson(model.getMetadata('widgets'), left)) {
+      model.setMetadata('widgets', widgets);
+    }
+  };
+}
+
+function isUntouched(now: JsonObject, cleared: JsonObject): boolean {
+  const state = (cell: JsonObject): unknown[] => [
+    cell.cell_type,
+    cellSource(cell),
+    cell.outputs,
+    cell.execution_count,
+    inlineValuesOf(cell, PLAIN_ACCESS)
+  ];
+  return isSameJson(state(now), state(cleared));
+}
+
+function change(cell: ICellModel, from: JsonObject, to: JsonObject): void {
+  if (cell.type === 'code') {
+    const code = cell as ICodeCellModel;
+    if (!isSameJson(from.outputs, to.outputs)) {
+      code.outputs.fromJSON(to.outputs as IOutput[]);
+    }
+    code.executionCount = to.execution_count as number | null;
+  } else {
+    const values = inlineValuesOf(to, PLAIN_ACCESS);
+    const gone = Object.keys(inlineValuesOf(from, PLAIN_ACCESS)).filter(
+      key => !(key in values)
+    );
+    const added = Object.entries(values).filter(
+      ([key]) => !(key in attachmentsOf(cell))
+    );
+    updateAttachments(
+      cell,
+      Object.fromEntries([...gone.map(key => [key, undefined]), ...added])
+    );
+  }
+  for (const key of RESULT_KEYS) {
+    if (!isSameJson(metadataOf(from)[key], metadataOf(to)[key])) {
+      cell.setMetadata(key, metadataOf(to)[key]);
+    }
+  }
+}

@@ -1,0 +1,62 @@
+// Finding the project file of a notebook.
+import { PathExt } from '@jupyterlab/coreutils';
+import type { Contents } from '@jupyterlab/services';
+import { OptionError, type OptionLayer } from '../core/scrub/options';
+import {
+  parseProjectFile,
+  PROJECT_FILES,
+  REPOSITORY_MARKERS
+} from '../core/scrub/projectfile';
+import { ServerRoute } from '../host/server';
+
+type Candidate = { path: string } & ({ text: string } | { problem: string });
+
+/** @throws An `OptionError`, or the error of a request. */
+export async function readProjectOptions(
+  contents: Contents.IManager,
+  notebook: string
+): Promise<OptionLayer> {
+  const route = new ServerRoute(contents, 'project-files');
+  const candidates = route.serves(notebook)
+    ? (await route.request<{ files: Candidate[] }>('GET', notebook)).files
+    : listCandidates(contents, notebook);
+  for await (const candidate of candidates) {
+    if ('problem' in candidate) {
+      throw new OptionError(candidate.path, '', `${candidate.problem}.`);
+    }
+    const layer = parseProjectFile(candidate.text, candidate.path);
+    if (layer) {
+      return layer;
+    }
+  }
+  return {};
+}
+
+/** Without the server extension. Folders are listed, as each guess would log a 404. */
+async function* listCandidates(
+  contents: Contents.IManager,
+  notebook: string
+): AsyncGenerator<Candidate> {
+  const drive = contents.driveName(notebook);
+  const onDrive = (path: string): string => (drive ? `${drive}:${path}` : path);
+  let folder = contents.localPath(notebook);
+  do {
+    folder = PathExt.dirname(folder);
+    const listing = await contents.get(onDrive(folder), { content: true });
+    const names = (listing.content as Contents.IModel[]).map(
+      ({ name }) => name
+    );
+    for (const name of PROJECT_FILES.filter(name => names.includes(name))) {
+      const path = PathExt.join(folder, name);
+      const file = await contents.get(onDrive(path), {
+        type: 'file',
+        format: 'text',
+        content: true
+      });
+      yield { path, text: String(file.content) };
+    }
+    if (REPOSITORY_MARKERS.some(name => names.includes(name))) {
+      return;
+    }
+  } while (folder !== '');
+}

@@ -1,0 +1,94 @@
+import type {
+  JupyterFrontEnd,
+  JupyterFrontEndPlugin
+} from '@jupyterlab/application';
+import { ICommandPalette } from '@jupyterlab/apputils';
+import { INotebookTracker } from '@jupyterlab/notebook';
+import { ITranslator, nullTranslator } from '@jupyterlab/translation';
+import { isJsonObject } from '../core/json';
+import { metadataOf } from '../core/scrub/cells';
+import { addFileHook } from '../host/filehooks';
+import { extendNotebooks } from '../host/notebooks';
+import { addNotebookCommand, changeOption } from './commands';
+import { ScriptWriter } from './scriptwriter';
+import { IScrubbers } from './scrubber';
+
+export const scriptOnSavePlugin: JupyterFrontEndPlugin<void> = {
+  id: 'nbscribe:script-on-save',
+  description: 'Writes the code cells of a notebook to a script on each save.',
+  autoStart: true,
+  requires: [INotebookTracker, IScrubbers],
+  optional: [ICommandPalette, ITranslator],
+  activate: (
+    app: JupyterFrontEnd,
+    tracker: INotebookTracker,
+    scrubberOf: IScrubbers,
+    palette: ICommandPalette | null,
+    translator: ITranslator | null
+  ): void => {
+    const trans = (translator ?? nullTranslator).load('nbscribe');
+    const writerOf = extendNotebooks(
+      app,
+      () => new ScriptWriter(app.serviceManager.contents, trans)
+    );
+
+    // Before scrubbing, which may remove the tags and the language.
+    addFileHook(app, {
+      rank: 15,
+      load: async (request, next) => {
+        const file = await next(request);
+        if (Array.isArray(file.content?.cells)) {
+          writerOf(request.context).loaded(file.content);
+        }
+        return file;
+      },
+      save: async (request, next) => {
+        const { context, path } = request;
+        const file = await next(request);
+        const notebook: unknown = request.options.content;
+        if (
+          isJsonObject(notebook) &&
+          !context.isDisposed &&
+          !context.model.collaborative
+        ) {
+          const { policy } = scrubberOf(context);
+          const metadata = metadataOf(notebook);
+          const options =
+            path === context.path
+              ? policy.optionsFor(metadata)
+              : (await policy.resolve(metadata, path)).options;
+          if (options) {
+            await writerOf(context).saved(path, notebook, options);
+          }
+        }
+        return file;
+      }
+    });
+
+    for (const [id, label, mode] of [
+      [
+        'nbscribe:toggle-script-on-save',
+        trans.__('Write Script on Save'),
+        'all'
+      ],
+      [
+        'nbscribe:toggle-tagged-script-on-save',
+        trans.__('Write Script of Cells Tagged "export" on Save'),
+        'tagged'
+      ]
+    ] as const) {
+      addNotebookCommand({ app, tracker, palette, scrubberOf, trans }, id, {
+        label,
+        failure: trans.__('Cannot Change Script on Save'),
+        isToggled: options => options.scriptOnSave === mode,
+        execute: scrubber =>
+          changeOption(
+            scrubber,
+            'scriptOnSave',
+            current => (current === mode ? 'off' : mode),
+            trans
+          )
+      });
+    }
+  }
+};

@@ -1,0 +1,266 @@
+import type { INotebookContent } from '@jupyterlab/nbformat';
+import type { Contents } from '@jupyterlab/services';
+import type { TranslationBundle } from '@jupyterlab/translation';
+import { Token } from '@lumino/coreutils';
+import type { IDisposable } from '@lumino/disposable';
+import { Signal } from '@lumino/signaling';
+import { isJsonObject, type JsonObject } from '../core/json';
+import { mapCells, metadataOf } from '../core/scrub/cells';
+import { cellPairs, hasOutputs, keep } from '../core/scrub/kept';
+import { scrubNotebook, type IScrubResult } from '../core/scrub/rules';
+import type { ILoad, ISave } from '../host/filehooks';
+import type { NotebookContext } from '../host/notebooks';
+import { ServerRoute } from '../host/server';
+import { opensWithoutOutputs, setOpensWithoutOutputs } from './heavynotebooks';
+import { OutputKeeper } from './keeper';
+import { NotebookPolicy, type IResolved } from './policy';
+import type { ScrubSettings } from './settings';
+import { StoreClient, type IStored } from './store';
+
+export type IScrubbers = (context: NotebookContext) => NotebookScrubber;
+
+export const IScrubbers = new Token<IScrubbers>(
+  'nbscribe:IScrubbers',
+  'Gives the scrubber of an open notebook. Not public.'
+);
+
+export const WITHOUT_OUTPUTS_ROUTE = 'without-outputs';
+
+type Next<T> = (request: T) => Promise<Contents.IModel>;
+
+/** Stands between one open notebook, which has outputs, and its file, which may have none. */
+export class NotebookScrubber implements IDisposable {
+  constructor({
+    context,
+    contents,
+    settings,
+    trans
+  }: NotebookScrubber.IOptions) {
+    this.context = context;
+    this.policy = new NotebookPolicy(context, contents, settings);
+    this.keeper = new OutputKeeper(context, new StoreClient(contents), trans);
+    this._withoutOutputs = new ServerRoute(contents, WITHOUT_OUTPUTS_ROUTE);
+    this._path = context.path;
+    context.pathChanged.connect(this._onPathChanged, this);
+    this.keeper.trustGained.connect(this._onTrustGained, this);
+    if (context.model.collaborative) {
+      // Its content comes over a socket, past `load`.
+      void this.policy.refresh();
+    }
+  }
+
+  readonly context: NotebookContext;
+  readonly keeper: OutputKeeper;
+  readonly policy: NotebookPolicy;
+
+  get isDisposed(): boolean {
+    return this.policy.isDisposed;
+  }
+
+  async load(request: ILoad, next: Next<ILoad>): Promise<Contents.IModel> {
+    const { path } = request;
+    if (this.context.model.collaborative) {
+      return next(request);
+    }
+    const stored = this.keeper.store.read(path);
+    // The keeper reports a failure, unless the file fails first.
+    stored.catch(() => undefined);
+    const inherited = this.policy.refresh();
+    const { file, withheld } =
+      opensWithoutOutputs(path) && this._withoutOutputs.serves(path)
+        ? await this._withoutOutputs.request<{
+            file: Contents.IModel;
+            withheld: IStored;
+          }>('GET', path)
+        : { file: await next(request), withheld: undefined };
+    await inherited;
+    if (!isJsonObject(file.content) || this.isDisposed) {
+      return file;
+    }
+    this.policy.expect(metadataOf(file.content));
+    const content = await this.keeper.load(file.content, {
+      stored,
+      options: this.policy.optionsFor(metadataOf(file.content)),
+      inFile: withheld,
+      loadsAll: this._loadsAll
+    });
+    return { ...file, content };
+  }
+
+  /** @throws An `OptionError`, rather than guess whether outputs may be saved. */
+  save(request: ISave, next: Next<ISave>): Promise<Contents.IModel> {
+    const isForced = this._forcedSaves > 0;
+    // In turn, so that the file and the store end up with the same save.
+    const saved = this._queue.then(() => this._save(request, next, isForced));
+    this._queue = saved.catch(() => undefined);
+    return saved;
+  }
+
+  /** See `IOutputPolicy`. It is asked while the user types, so it seldom asks the server. */
+  async storable(content: INotebookContent): Promise<INotebookContent> {
+    const { inherited, options } = await this.policy.recall(content.metadata);
+    const request = {
+      file: this.context.path,
+      options: inherited,
+      force: true
+    };
+    return options.storeOutputs && this.policy.options?.storeOutputs !== false
+      ? content
+      : (scrubNotebook(content, request).notebook as INotebookContent);
+  }
+
+  /** Save a scrubbed file, whether or not other saves do. */
+  async saveScrubbed(): Promise<void> {
+    this._forcedSaves++;
+    try {
+      await this.context.save();
+    } finally {
+      this._forcedSaves--;
+    }
+  }
+
+  /** Reload with the outputs that were withheld. */
+  async loadOutputs(): Promise<void> {
+    if (this.context.model.dirty) {
+      await this.context.save();
+    }
+    setOpensWithoutOutputs(this.context.path, false);
+    this._loadsAll = true;
+    await this.context.revert();
+  }
+
+  dispose(): void {
+    // Notebook 7 drops a context at once, to open its file in another tab.
+    if (this.context.isReady) {
+      setOpensWithoutOutputs(this._path, false);
+    }
+    this.policy.dispose();
+    this.keeper.dispose();
+    Signal.clearData(this);
+  }
+
+  private async _save(
+    request: ISave,
+    next: Next<ISave>,
+    isForced: boolean
+  ): Promise<Contents.IModel> {
+    const { path } = request;
+    const notebook: unknown = request.options.content;
+    const isShared =
+      this.context.model.collaborative && path === this.context.path;
+    if (!isJsonObject(notebook) || isShared) {
+      return next(request);
+    }
+    const { inherited, options } = await this._resolve(notebook, path);
+    const result =
+      options.scrubOnSave || isForced
+        ? scrubNotebook(notebook, {
+            file: path,
+            options: inherited,
+            force: true
+          })
+        : { notebook, findings: [] };
+    await this.keeper.save(
+      path,
+      notebook,
+      () => keep(notebook, result),
+      options
+    );
+    const content = withTrustMarks(notebook, result);
+    return next({ ...request, options: { ...request.options, content } });
+  }
+
+  /** A copy made by Save As is scrubbed if either its folder or the original's says so. */
+  private async _resolve(
+    notebook: JsonObject,
+    path: string
+  ): Promise<IResolved> {
+    const own = await this.policy.resolve(metadataOf(notebook));
+    if (path === this.context.path) {
+      return own;
+    }
+    const target = await this.policy.resolve(metadataOf(notebook), path);
+    const { inherited, options } = target.options.scrubOnSave ? target : own;
+    const storeOutputs =
+      own.options.storeOutputs && target.options.storeOutputs;
+    return { inherited, options: { ...options, storeOutputs } };
+  }
+
+  /** Trusting a notebook need not save it, so the store is told here. */
+  private _onTrustGained(): void {
+    const record = async (): Promise<void> => {
+      this._isTrustQueued = false;
+      const { current } = this.policy;
+      const { model, path } = this.context;
+      if (
+        this.isDisposed ||
+        model.dirty ||
+        !current ||
+        !('options' in current)
+      ) {
+        return;
+      }
+      const { inherited, options } = current;
+      if (options.scrubOnSave && options.storeOutputs) {
+        const notebook = model.toJSON() as JsonObject;
+        const result = scrubNotebook(notebook, {
+          file: path,
+          options: inherited
+        });
+        await this.keeper.save(
+          path,
+          notebook,
+          () => keep(notebook, result),
+          options
+        );
+      }
+    };
+    if (!this._isTrustQueued) {
+      this._isTrustQueued = true;
+      // A failure costs nothing that the next save does not make good.
+      this._queue = this._queue.then(record).catch(() => undefined);
+    }
+  }
+
+  private _onPathChanged(_: unknown, path: string): void {
+    setOpensWithoutOutputs(path, opensWithoutOutputs(this._path));
+    setOpensWithoutOutputs(this._path, false);
+    this._path = path;
+  }
+
+  private _forcedSaves = 0;
+  private _isTrustQueued = false;
+  private _loadsAll = false;
+  private _path: string;
+  private _queue: Promise<unknown> = Promise.resolve();
+  private _withoutOutputs: ServerRoute;
+}
+
+export namespace NotebookScrubber {
+  export interface IOptions {
+    context: NotebookContext;
+    contents: Contents.IManager;
+    settings: ScrubSettings;
+    trans: TranslationBundle;
+  }
+}
+
+/** The server signs a file by these marks on the outputs that stay, and never writes them. */
+function withTrustMarks(
+  original: JsonObject,
+  result: Pick<IScrubResult, 'notebook' | 'findings'>
+): JsonObject {
+  const trusted = new Set(
+    cellPairs(original, result)
+      .filter(
+        ([before, after]) =>
+          before !== after && metadataOf(before).trusted === true
+      )
+      .map(([, after]) => after)
+  );
+  return mapCells(result.notebook, cell =>
+    trusted.has(cell) && hasOutputs(cell)
+      ? { ...cell, metadata: { ...metadataOf(cell), trusted: true } }
+      : cell
+  );
+}

@@ -1,0 +1,109 @@
+import type { INotebookModel } from '@jupyterlab/notebook';
+import type { JsonObject } from '../core/json';
+import { isSameJson, PLAIN_ACCESS } from '../core/scrub/access';
+import { cellsOf, cellSource, inlineValuesOf } from '../core/scrub/cells';
+import {
+  park,
+  type IKeptCell,
+  type IManifest,
+  type KeptBlob
+} from '../core/scrub/kept';
+import { sourceOf } from '../host/notebooks';
+
+interface IHeld {
+  entry: IKeptCell;
+  /** What the cell showed when it was loaded. */
+  readonly shown: unknown;
+}
+
+/**
+ * Outputs that were never sent to the page. As if they were on screen, each stays with its
+ * cell through edits and moves, until that cell is run.
+ */
+export class Withheld {
+  constructor(model: INotebookModel, options: Withheld.IOptions) {
+    this.size = options.size;
+    this._model = model;
+    this._options = options;
+    const cells = cellsOf(options.notebook);
+    // The model makes up the ids of a notebook that has none, so they are not known yet.
+    const bind = (_: unknown, change: { cellsChange?: unknown }): void => {
+      if (change.cellsChange) {
+        model.sharedModel.changed.disconnect(bind);
+        model.sharedModel.cells.forEach((cell, at) => {
+          const entry = options.entries[at];
+          if (entry?.blob || entry?.count) {
+            this._held.set(cell.getId(), { entry, shown: results(cells[at]) });
+          }
+        });
+      }
+    };
+    model.sharedModel.changed.connect(bind);
+  }
+
+  /** In bytes. */
+  readonly size: number;
+
+  /** `manifest`, which is that of `notebook`, plus all that is still withheld. */
+  addTo(manifest: IManifest, notebook: JsonObject): IManifest {
+    const cells = cellsOf(notebook);
+    const ids = this._idsOf(cells);
+    const entries = manifest.cells.map((entry, at) => {
+      const held = this._held.get(ids[at]);
+      if (held && !isSameJson(held.shown, results(cells[at]))) {
+        this._held.delete(ids[at]);
+      } else if (held) {
+        const { blob, count, trusted } = held.entry;
+        return { ...entry, blob, count, trusted };
+      }
+      return entry;
+    });
+    const present = new Set(ids);
+    const gone = [...this._held].filter(([id]) => !present.has(id));
+    return {
+      ...manifest,
+      cells: [...entries, ...park(gone.map(([, { entry }]) => entry))],
+      widgets: [...manifest.widgets, ...this._options.widgets],
+      pinned: this._options.pinned
+    };
+  }
+
+  distrust(): void {
+    this._held.forEach(
+      held => (held.entry = { ...held.entry, trusted: false })
+    );
+  }
+
+  private _idsOf(cells: JsonObject[]): string[] {
+    const live = [...this._model.cells];
+    // The model may have moved on since the save began.
+    const isSame = (cell: JsonObject, at: number): boolean =>
+      live.length === cells.length && sourceOf(live[at]) === cellSource(cell);
+    return cells.map((cell, at) =>
+      String(cell.id ?? (isSame(cell, at) ? live[at].id : ''))
+    );
+  }
+
+  private _held = new Map<string, IHeld>();
+  private _model: INotebookModel;
+  private _options: Withheld.IOptions;
+}
+
+export namespace Withheld {
+  export interface IOptions {
+    /** What the model is about to load. */
+    readonly notebook: JsonObject;
+    readonly entries: readonly (IKeptCell | undefined)[];
+    readonly widgets: readonly KeptBlob[];
+    readonly size: number;
+    readonly pinned: boolean;
+  }
+}
+
+function results(cell: JsonObject): unknown {
+  return [
+    cell.outputs ?? [],
+    cell.execution_count ?? null,
+    inlineValuesOf(cell, PLAIN_ACCESS)
+  ];
+}

@@ -1,0 +1,370 @@
+import { execFileSync } from 'node:child_process';
+import fs from 'node:fs';
+import path from 'node:path';
+import { code, expect, md, notebook, stored, test } from './support/fixtures';
+import {
+  filesWith,
+  html,
+  notice,
+  ran,
+  SCRUBBED,
+  shown,
+  toast,
+  toggle,
+  watchUploads
+} from './support/scrub';
+
+const NO_KERNEL = { kernel: false };
+
+test('one click clears and saves, says what went, and can be undone', async ({
+  lab
+}) => {
+  const text = 'result '.repeat(3000);
+  await lab.create(
+    [
+      ran('a', text, { scrolled: true }),
+      ran('b', 'wanted', { tags: ['keep_output'] }),
+      md('<< x >>', { '<< x >>': stored('42') })
+    ],
+    NO_KERNEL
+  );
+  await lab.save();
+  const before = lab.text();
+  await lab.panel
+    .getByRole('button', { name: 'Clear outputs and save' })
+    .click();
+  const message = toast(lab, 'Cleared');
+  await expect(message).toContainText(
+    /outputs of 1 cell, 1 inline value.*The file is 21\.\d kB smaller/
+  );
+  const { cells } = lab.read();
+  expect(cells[0]).toMatchObject({ outputs: [], execution_count: null });
+  expect(cells[0].metadata).toEqual({});
+  expect(cells[1].outputs).toHaveLength(1);
+  expect(cells[2].attachments).toBeUndefined();
+  expect(await shown(lab)).toEqual(['', 'wanted', '']);
+  await lab.expectStates('unevaluated');
+  expect(await lab.isDirty()).toBe(false);
+
+  await message.getByRole('button', { name: 'Undo' }).click();
+  await expect.poll(() => lab.text()).toBe(before);
+  await expect(lab.values).toHaveText('42');
+
+  await lab.command('nbscribe:clear-outputs-and-save');
+  await lab.reopen(NO_KERNEL);
+  expect(await shown(lab)).toEqual(['', 'wanted', '']);
+});
+
+test('scrub on save writes a clean file while the outputs stay, and come back', async ({
+  lab
+}) => {
+  await lab.create([
+    code('print("ab" * 50_000, end="!")'),
+    code('x = 6 * 7\nx'),
+    md('x is << x >>')
+  ]);
+  await expect(toggle(lab)).toHaveAttribute('aria-pressed', 'false');
+  await toggle(lab).click();
+  await expect(toggle(lab)).toHaveAttribute('aria-pressed', 'true');
+  await lab.runAll();
+  await expect(lab.values).toHaveText('42');
+  await lab.save();
+  const clean = lab.text();
+  expect(clean).not.toMatch(/abab|42|"version": "3/);
+  await expect(lab.cell(1)).toContainText('42');
+
+  await test.step('a re-run changes no byte, and sends no unchanged output', async () => {
+    await lab.runAll();
+    const uploads = watchUploads(lab);
+    await lab.save();
+    expect(lab.text()).toBe(clean);
+    expect(uploads.length).toBeGreaterThan(0);
+    expect(Math.max(...uploads)).toBeLessThan(10_000);
+  });
+
+  await test.step('git sees the notebook alone', () => {
+    const git = (...args: string[]) =>
+      execFileSync('git', args, { cwd: lab.file('.'), encoding: 'utf8' });
+    git('init', '-q');
+    expect(filesWith(lab, 'abab').join()).toContain('outputs-v1');
+    expect(git('status', '--porcelain', '-uall')).not.toContain('nbscribe');
+  });
+
+  await test.step('Save As and renaming take the outputs along', async () => {
+    await lab.saveAs('copy.ipynb');
+    expect(lab.text('copy.ipynb')).toBe(clean);
+    await lab.closeAll();
+    await lab.page.evaluate(
+      ([from, to]) =>
+        window.jupyterapp.serviceManager.contents.rename(from, to),
+      [lab.path(), lab.path('moved.ipynb')]
+    );
+    for (const name of ['copy.ipynb', 'moved.ipynb']) {
+      await lab.open({ name, kernel: false });
+      await expect(lab.cell(1).locator('.jp-OutputArea-output')).toHaveText(
+        '42'
+      );
+      await expect(lab.cell(1).locator('.jp-InputPrompt')).toHaveText('[4]:');
+      await expect(lab.values).toHaveText('42');
+      expect(await lab.isDirty()).toBe(false);
+    }
+  });
+
+  await test.step('a real outside edit still asks', async () => {
+    lab.write(clean.replace('6 * 7', '6 * 8'), 'moved.ipynb');
+    await lab.type(1, ' ');
+    await lab.start('docmanager:save');
+    await expect(lab.dialog).toContainText('changed on disk');
+    await lab.answer('Overwrite');
+    await expect.poll(() => lab.text('moved.ipynb')).toContain('6 * 7');
+    expect(lab.text('moved.ipynb')).not.toContain('abab');
+  });
+
+  await test.step('turned off, it leaves no trace', async () => {
+    await lab.command('nbscribe:toggle-scrub-on-save');
+    await lab.save();
+    expect(lab.text('moved.ipynb')).toContain('abab');
+    expect(lab.read('moved.ipynb').metadata.nbscribe).toBeUndefined();
+    expect(
+      filesWith(lab, 'abab').filter(name => /outputs-v1.moved/.test(name))
+    ).toEqual([]);
+  });
+});
+
+test('outputs find their cells in a file that changed, and wait for those that left', async ({
+  lab
+}) => {
+  lab.write(
+    '[tool.nbscribe]\nscrub-on-save = true\nremove-tagged-cells = ["private"]',
+    'pyproject.toml'
+  );
+  const name = 'deep/report.ipynb';
+  const options = { name, kernel: false };
+  await lab.create(
+    [
+      ran('f()', 'first'),
+      ran('g()', 'of g'),
+      ran('p()', 'of p', { tags: ['private'] }),
+      ran('f()', 'second'),
+      ran('h()', 'of h')
+    ],
+    options
+  );
+  await lab.save();
+  const branch = lab.text(name);
+  expect(branch).not.toMatch(/first|p\(\)/);
+
+  // Each id now belongs to another cell.
+  lab.write(
+    notebook(
+      ['new()', 'h()', 'f()', 'g(1)', 'f()'].map(source => code(source))
+    ),
+    name
+  );
+  await lab.reopen(options);
+  await expect
+    .poll(() => shown(lab))
+    .toEqual(['', 'of h', 'first', 'of p', '', 'second']);
+  await lab.save();
+
+  lab.write(branch, name);
+  await lab.reopen(options);
+  await expect
+    .poll(() => shown(lab))
+    .toEqual(['first', 'of p', 'of g', 'second', 'of h']);
+
+  await lab.start('nbscribe:purge-kept-outputs');
+  await lab.answer('This Notebook');
+  await expect(toast(lab, 'Purged')).toBeVisible();
+  expect(filesWith(lab, 'of h').join()).not.toContain('outputs-v1');
+  await lab.save();
+  await lab.reopen(options);
+  await expect(lab.cell(4)).toContainText('of h');
+});
+
+test('outputs keep their trust, and gain none', async ({ lab }) => {
+  const cells = [code('show()', [html('<b onclick="1">bold</b>')])];
+  const expectTrusted = async (isTrusted: boolean) => {
+    await lab.reopen(NO_KERNEL);
+    await expect(lab.cell(0).locator('b')).toHaveText('bold');
+    await expect(lab.cell(0).locator('b[onclick]')).toHaveCount(
+      Number(isTrusted)
+    );
+  };
+  const stored = (method: string) =>
+    lab.page.waitForResponse(
+      response =>
+        response.url().includes('kept-outputs') &&
+        response.request().method() === method
+    );
+  const trust = async () => {
+    await lab.start('nbscribe:review-trust');
+    await Promise.all([stored('PUT'), lab.answer('Trust')]);
+  };
+  await lab.create(cells, {
+    metadata: SCRUBBED,
+    trusted: false,
+    kernel: false
+  });
+  // The server signs this file, as it has no outputs.
+  await lab.save();
+  await expectTrusted(false);
+  await trust();
+  await expectTrusted(true);
+  await Promise.all([stored('PATCH'), lab.command('nbscribe:revoke-trust')]);
+  await expectTrusted(false);
+
+  const file = lab.file(
+    '.ipynb_checkpoints/nbscribe/outputs-v1/report.ipynb/manifest.json'
+  );
+  const manifest = JSON.parse(fs.readFileSync(file, 'utf8'));
+  manifest.cells[0].trusted = true;
+  fs.writeFileSync(file, JSON.stringify(manifest));
+  await expectTrusted(false);
+  await lab.save();
+  await expectTrusted(false);
+});
+
+test('with storing off, no output reaches the disk', async ({ lab }) => {
+  await lab.configure('nbscribe:scrub', 'scrubOnSave', true);
+  await lab.configure('nbscribe:scrub', 'storeOutputs', false);
+  const metadata = { nbscribe: { scrub: { storeOutputs: true } } };
+  await lab.create([code('print("hunter" + "2")')], { metadata });
+  await lab.runAll();
+  await expect(lab.cell(0)).toContainText('hunter2');
+  await lab.save();
+  await lab.command('nbscribe:clear-outputs-and-save');
+  expect(filesWith(lab, 'hunter')).not.toEqual([]);
+  expect(filesWith(lab, 'hunter2')).toEqual([]);
+});
+
+test('a mistake in the options names file and key, and saves nothing', async ({
+  lab
+}) => {
+  lab.write('scrub-on-safe = true', 'nbscribe.toml');
+  await lab.create([ran('a', 'output')], NO_KERNEL);
+  const before = lab.text();
+  await expect(notice(lab)).toContainText(
+    'nbscribe.toml: scrub-on-safe is not an option. Did you mean scrub-on-save?'
+  );
+  await lab.type(0, 'b');
+  await lab.start('docmanager:save');
+  await expect(lab.dialog).toContainText('scrub-on-safe');
+  await lab.dialog.locator('.jp-Dialog-button').last().click();
+  expect(lab.text()).toBe(before);
+  expect(await lab.isDirty()).toBe(true);
+
+  lab.write('scrub-on-save = true', 'nbscribe.toml');
+  await notice(lab).getByText('Check Again').click();
+  await expect(notice(lab)).toBeHidden();
+  await lab.save();
+  expect(lab.read().cells[0]).toMatchObject({ source: ['ab'], outputs: [] });
+
+  await lab.create([ran('a', 'output')], {
+    name: 'exempt.ipynb',
+    metadata: { git: { suppress_outputs: false } },
+    kernel: false
+  });
+  await lab.save();
+  expect(lab.read('exempt.ipynb').cells[0].outputs).toHaveLength(1);
+});
+
+test.describe(() => {
+  test.use({ mockSettings: false });
+
+  test('a mistyped setting is not taken for the default', async ({ lab }) => {
+    const file = `${lab.server.home}/config/lab/user-settings/nbscribe/scrub.jupyterlab-settings`;
+    fs.mkdirSync(path.dirname(file), { recursive: true });
+    fs.writeFileSync(file, '{"scrubOnSave": "yes"}');
+    try {
+      await lab.page.reload();
+      await lab.create([ran('a', 'output')], NO_KERNEL);
+      await expect(notice(lab)).toContainText(
+        /Scrubbing settings: scrubOnSave.*boolean/
+      );
+    } finally {
+      fs.rmSync(file);
+    }
+  });
+});
+
+test('a notebook opens without its outputs, and a save loses none', async ({
+  lab
+}) => {
+  // Format 4.4, whose cells have no ids to follow through an edit.
+  const cells = [
+    ran('a', 'heavy a'),
+    ran('b', 'heavy b'),
+    md('<< x >>', { '<< x >>': stored('heavy x') })
+  ];
+  lab.write({ ...notebook([]), cells, nbformat_minor: 4 });
+  const bodies: Promise<string>[] = [];
+  lab.page.on('response', response => {
+    if (response.url().includes('report.ipynb')) {
+      bodies.push(response.text().catch(() => ''));
+    }
+  });
+  await lab.command('filebrowser:refresh');
+  await lab.page
+    .locator('.jp-DirListing-item', { hasText: 'report.ipynb' })
+    .click({ button: 'right' });
+  await lab.page
+    .getByRole('menuitem', { name: 'Open Without Outputs' })
+    .click();
+  await expect(notice(lab)).toContainText('Opened without');
+  expect(await shown(lab)).toEqual(['', '', '']);
+  const received = (await Promise.all(bodies)).join();
+  expect(received).toContain('<< x >>');
+  expect(received).not.toContain('heavy');
+
+  await lab.page.reload();
+  await lab.open(NO_KERNEL);
+  await expect(notice(lab)).toContainText('Opened without');
+  await lab.type(0, ' + 1');
+  await lab.save();
+  expect(lab.text()).not.toContain('heavy');
+
+  await notice(lab).getByText('Load Outputs').click();
+  await expect.poll(() => shown(lab)).toEqual(['heavy a', 'heavy b', '']);
+  await expect(notice(lab)).toBeHidden();
+  await lab.save();
+  expect(lab.text()).toMatch(/heavy a[^]*a \+ 1[^]*heavy b[^]*heavy x/);
+});
+
+test('script on save writes a module, and never over anyone’s work', async ({
+  lab
+}) => {
+  await lab.create(
+    [
+      code('%matplotlib inline\nx = 1', [], { tags: ['export'] }),
+      md('Text'),
+      code('if x:\n    !ls\ny = 2')
+    ],
+    NO_KERNEL
+  );
+  lab.write('mine = True\n', 'report.py');
+  await lab.command('nbscribe:toggle-script-on-save');
+  await lab.save();
+  await expect(toast(lab, 'nbscribe did not write it')).toBeVisible();
+  expect(lab.text('report.py')).toBe('mine = True\n');
+
+  fs.rmSync(lab.file('report.py'));
+  await lab.save();
+  await lab.type(2, '3');
+  await lab.save();
+  const imported = `import sys; sys.path.insert(0, sys.argv[1]); import report; print(report.x, report.y)`;
+  expect(lab.server.run('-B', '-c', imported, lab.file('.')).trim()).toBe(
+    '1 23'
+  );
+
+  lab.write(`${lab.text('report.py')}edited = True\n`, 'report.py');
+  await lab.command('nbscribe:toggle-tagged-script-on-save');
+  await lab.save();
+  expect(lab.text('report.py')).toContain('edited');
+  await toast(lab, 'left alone')
+    .getByRole('button', { name: 'Overwrite' })
+    .click();
+  await expect
+    .poll(() => lab.text('report.py'))
+    .toMatch(/# %matplotlib inline\nx = 1\n$/);
+});
