@@ -1,7 +1,9 @@
-// Builds the npm package (lib/) and the prebuilt extension (nbscribe/labextension/).
+// Builds the npm package (lib/), the command (nbscribe/bin/) and, without --npm-only, the
+// prebuilt extension (nbscribe/labextension/), which needs Python.
 import fs from 'node:fs';
 import path from 'node:path';
-import { buildSync } from 'esbuild';
+import { build, buildSync } from 'esbuild';
+import loadWabt from 'wabt';
 import { root, run, runPackage } from './tools.mjs';
 
 /** The browser sends kernels the very code that headless runs read from nbscribe/kernels. */
@@ -37,7 +39,77 @@ function bundleLibrary(entry) {
   }
 }
 
+/** Assemble the scanner's inner loop. */
+async function embedWebAssembly() {
+  const file = path.join(root, 'src/core/jsonstream/skiptext');
+  const wabt = await loadWabt();
+  const module = wabt.parseWat(
+    'skiptext.wat',
+    fs.readFileSync(`${file}.wat`, 'utf8')
+  );
+  module.validate();
+  fs.writeFileSync(
+    `${file}.generated.ts`,
+    `export default [${module.toBinary({}).buffer.join(', ')}];\n`
+  );
+}
+
+/**
+ * Load these of Node's modules on first use: they take longer than a small notebook does.
+ * @param {Record<string, string[]>} functions What the command calls of each.
+ * @returns {import('esbuild').Plugin}
+ */
+function loadLate(functions) {
+  const namespace = 'late';
+  return {
+    name: namespace,
+    setup({ onResolve, onLoad }) {
+      onResolve({ filter: /^node:/ }, args =>
+        args.path in functions && args.namespace !== namespace
+          ? { path: args.path, namespace }
+          : undefined
+      );
+      onLoad({ filter: /./, namespace }, args => ({
+        contents: functions[args.path]
+          .map(
+            name =>
+              `export const ${name} = (...args) => require('${args.path}').${name}(...args);`
+          )
+          .join('\n')
+      }));
+    }
+  };
+}
+
+async function bundleCommand() {
+  const manifest = fs.readFileSync(path.join(root, 'package.json'), 'utf8');
+  const { version, bin } = JSON.parse(manifest);
+  await build({
+    absWorkingDir: root,
+    entryPoints: ['src/cli/main.ts'],
+    outfile: bin.nbscribe,
+    bundle: true,
+    platform: 'node',
+    // An older Node must get as far as the message that it is too old.
+    target: 'node12',
+    banner: { js: '#!/usr/bin/env node' },
+    define: { NBSCRIBE_VERSION: JSON.stringify(version) },
+    plugins: [
+      loadLate({
+        'node:child_process': ['spawnSync'],
+        'node:crypto': ['createHash'],
+        'node:os': ['homedir', 'tmpdir']
+      })
+    ]
+  });
+}
+
 embedKernelCode();
+await embedWebAssembly();
 runPackage('typescript', [], 'tsc');
 bundleLibrary('src/core/markdownit.ts');
-run('jupyter-builder', ['build', '.']);
+bundleLibrary('src/cli/library.ts');
+await bundleCommand();
+if (!process.argv.includes('--npm-only')) {
+  run('jupyter-builder', ['build', '.']);
+}

@@ -1,0 +1,103 @@
+import type { IBytes } from '../../core/jsonstream/bytes';
+import { usage, type IArguments } from '../arguments';
+import { Exit, type Failure } from '../failure';
+import { withStagedNotebooks } from '../git/blobs';
+import { openFile, openStandardInput, using } from '../io/input';
+import { toStandardOutput } from '../io/output';
+import { clearProgress, say } from '../io/terminal';
+import {
+  describeFinding,
+  publicFinding,
+  type IFinding
+} from '../notebook/findings';
+import { readNotebook } from '../notebook/read';
+import { Rulebook } from '../project';
+import {
+  BATCH_SYNTAX,
+  forEachNotebook,
+  notebooksOf,
+  standardInputName
+} from './batch';
+import type { ICommand } from './command';
+
+interface IReport {
+  readonly file: string;
+  readonly findings: readonly IFinding[];
+  readonly error?: { readonly code: number; readonly message: string };
+}
+
+export const check: ICommand = {
+  ...BATCH_SYNTAX,
+  switches: [...BATCH_SYNTAX.switches, 'json', 'staged'],
+  help: `Usage: nbscribe check [FLAGS] [PATH...]
+
+List what clean would remove from notebooks, folders or standard input.
+Exit with 1 if there is anything.
+
+  --staged               Look at git's index, not at the files
+  --json                 Print the findings as JSON
+  --hidden               Include hidden files and folders
+  --no-ignore            Include what git ignores
+  --stdin-filename PATH  Name standard input, and use that path's project file`,
+
+  run(args) {
+    const rulebook = new Rulebook(args.rules);
+    const isJson = args.switches.has('json');
+    const reports: IReport[] = [];
+    const inspect = (file: string, bytes: IBytes): void => {
+      const { notebook } = readNotebook(bytes);
+      const findings = rulebook
+        .rulesFor(file)
+        .scrub(notebook)
+        .findings.map(publicFinding);
+      reports.push({ file, findings });
+      if (!isJson && findings.length > 0) {
+        say(
+          findings.map(item => `${file}: ${describeFinding(item)}`).join('\n')
+        );
+      }
+    };
+    const exitCode = inspectAll(
+      args,
+      inspect,
+      (file, { exitCode: code, message }) =>
+        reports.push({ file, findings: [], error: { code, message } })
+    );
+    if (isJson) {
+      clearProgress();
+      toStandardOutput(
+        `${JSON.stringify({ version: 1, files: reports }, null, 2)}\n`
+      );
+    }
+    const isDirty = reports.some(({ findings }) => findings.length > 0);
+    return exitCode || (isDirty ? Exit.dirty : Exit.ok);
+  }
+};
+
+function inspectAll(
+  args: IArguments,
+  inspect: (file: string, bytes: IBytes) => void,
+  onFailure: (file: string, failure: Failure) => void
+): number {
+  if (args.switches.has('staged')) {
+    if (args.values.has('stdin-filename')) {
+      throw usage('--staged does not read standard input');
+    }
+    return withStagedNotebooks(args.paths, staged =>
+      forEachNotebook(
+        staged,
+        item => inspect(item.file, item.read()),
+        onFailure
+      )
+    );
+  }
+  const name = standardInputName(args);
+  return forEachNotebook(
+    name === null ? notebooksOf(args) : [{ file: name }],
+    ({ file }) =>
+      using(name === null ? openFile(file) : openStandardInput(), input =>
+        inspect(file, input.bytes)
+      ),
+    onFailure
+  );
+}

@@ -1,0 +1,132 @@
+import path from 'node:path';
+import {
+  kebabCase,
+  OPTION_NAMES,
+  OPTIONS,
+  type OptionName
+} from '../../core/scrub/options';
+import { Exit, toFailure } from '../failure';
+import {
+  ANY_NOTEBOOK,
+  attributesFile,
+  hasOurLine,
+  type Place
+} from '../git/attributes';
+import { indexedNotebooks } from '../git/blobs';
+import { diagnose, type IProblem } from '../git/diagnose';
+import { DRIVER } from '../git/driver';
+import { Git, isInRepository } from '../git/git';
+import { DEFAULT_STORE_LIMIT } from '../git/prune';
+import { entriesIn, Store, VERSION_SUFFIX } from '../git/store';
+import { plural, say } from '../io/terminal';
+import { Rulebook } from '../project';
+import type { ICommand } from './command';
+
+export const status: ICommand = {
+  help: `Usage: nbscribe status
+
+Show how the git filter is installed, which rules apply in this folder and where
+they come from, and how to mend what is broken.
+Exit with 1 if the filter is not installed, and with 78 if something is broken.`,
+
+  run() {
+    const isRepository = isInRepository('.');
+    const git = new Git(isRepository ? new Git().root() : '.');
+    const { installed, problems: found } = diagnose(git, isRepository);
+    const rulebook = new Rulebook(installed?.parsed?.rules ?? { layer: {} });
+    row('Repository', isRepository ? git.folder : 'none here');
+    row(
+      'Filter',
+      installed
+        ? `installed in git's ${installed.scope} configuration`
+        : 'not installed; to install it, run: nbscribe add-filter'
+    );
+    if (installed) {
+      row('Command', installed.command);
+    }
+    const places: Place[] = isRepository
+      ? ['local', 'committed', 'global']
+      : ['global'];
+    const files = places.map(place => attributesFile(git, place));
+    files.filter(hasOurLine).forEach(file => row('Attributes', file));
+    if (isRepository && installed) {
+      showRepository(git, installed.parsed?.storeLimit ?? DEFAULT_STORE_LIMIT);
+    }
+    const mistakes = showRules(rulebook);
+    // A mistake in the project file fails the filter too, and installing again would not help.
+    const problems = [
+      ...mistakes,
+      ...found.filter(
+        ({ text }) => !mistakes.some(mistake => text.endsWith(mistake.text))
+      )
+    ];
+    problems.forEach(({ text, remedy }) =>
+      say(`\nProblem: ${text}\n  ${remedy}`)
+    );
+    if (problems.length > 0) {
+      return Exit.configuration;
+    }
+    return installed ? Exit.ok : Exit.dirty;
+  }
+};
+
+function row(label: string, text: string): void {
+  say(`${`${label}:`.padEnd(14)}${text}`);
+}
+
+function showRepository(git: Git, limit: number): void {
+  const notebooks = indexedNotebooks(git, []).map(({ file }) => file);
+  const filters = git.attribute('filter', notebooks);
+  const others = notebooks.filter((_, index) => filters[index] !== DRIVER);
+  const exceptions =
+    others.length > 0
+      ? `, of which ${others.length} not filtered, such as ${others[0]}`
+      : '';
+  row('Notebooks', `${notebooks.length} tracked${exceptions}`);
+  const [diff] = git.attribute('diff', [ANY_NOTEBOOK]);
+  row('Diff driver', diff === 'unspecified' ? 'none' : diff);
+  const store = new Store(git.gitFolder());
+  const versions = store
+    .folders()
+    .flatMap(folder => entriesIn(folder, VERSION_SUFFIX));
+  const size = versions.reduce((sum, entry) => sum + entry.size, 0);
+  const megabytes = (bytes: number): string =>
+    `${Number((bytes / 1e6).toFixed(2))} MB`;
+  row(
+    'Kept outputs',
+    `${plural(versions.length, 'version')}, ${megabytes(size)} of ${megabytes(limit)}, in ${store.folder}`
+  );
+}
+
+function showRules(rulebook: Rulebook): IProblem[] {
+  const { layer, preset } = rulebook.flags;
+  let project, options;
+  try {
+    project = rulebook.projectFile('.');
+    options = rulebook.rulesFor(ANY_NOTEBOOK).options;
+  } catch (error) {
+    const remedy = 'Correct that file. Until then, git refuses notebooks.';
+    return [{ text: toFailure(error).message, remedy }];
+  }
+  const fromProject = rulebook.projectLayer('.');
+  const sourceOf = (name: OptionName): string => {
+    if (name in layer) {
+      return 'flag of the filter';
+    }
+    return project && name in fromProject
+      ? path.relative('.', project.file)
+      : 'default';
+  };
+  row('Project file', project?.file ?? 'none');
+  row(
+    'Rules',
+    preset
+      ? `those of ${preset}, with`
+      : "these, unless a notebook's metadata says otherwise"
+  );
+  for (const name of OPTION_NAMES.filter(name => !OPTIONS[name].editorOnly)) {
+    const setting = `${kebabCase(name)} = ${JSON.stringify(options[name])}`;
+    say(`  ${setting.padEnd(36)} ${sourceOf(name)}`);
+  }
+  return [];
+}

@@ -1,0 +1,98 @@
+// The git settings that define the filter.
+import fs from 'node:fs';
+import path from 'node:path';
+import {
+  parseArguments,
+  parseSizeFlag,
+  ruleArguments,
+  type IArguments,
+  type ISyntax
+} from '../arguments';
+import type { IRuleFlags } from '../project';
+import type { Git } from './git';
+
+export const DRIVER = 'nbscribe';
+export const PROCESS_KEY = `filter.${DRIVER}.process`;
+export const REQUIRED_KEY = `filter.${DRIVER}.required`;
+
+/** The flags that `add-filter` passes on to the filter. */
+export const FILTER_SYNTAX = {
+  values: ['store-limit'],
+  takesRules: true
+} satisfies ISyntax;
+
+export interface IFilterFlags {
+  readonly rules: IRuleFlags;
+  readonly storeLimit?: number;
+}
+
+export function filterFlags({ rules, values }: IArguments): IFilterFlags {
+  const limit = values.get('store-limit');
+  return {
+    rules,
+    storeLimit:
+      limit === undefined ? undefined : parseSizeFlag('store-limit', limit)
+  };
+}
+
+export function filterArguments({ rules, storeLimit }: IFilterFlags): string[] {
+  const limit = storeLimit === undefined ? [] : [`--store-limit=${storeLimit}`];
+  return [...ruleArguments(rules), ...limit];
+}
+
+/** Settings that start this very Node and program, so that they need no PATH and no Python. */
+export function driverSettings(flags: IFilterFlags): Record<string, string> {
+  const program = [process.execPath, fs.realpathSync(process.argv[1])].map(
+    file => file.replaceAll(path.sep, '/')
+  );
+  const command = (...words: string[]): string =>
+    joinWords([...program, ...words]);
+  const rules = ruleArguments(flags.rules);
+  return {
+    [REQUIRED_KEY]: 'true',
+    [PROCESS_KEY]: command('filter-process', ...filterArguments(flags)),
+    // For clients that know no `process`. Git expands each % in this one.
+    [`filter.${DRIVER}.clean`]: `${command('clean', ...rules).replaceAll('%', '%%')} --stdin-filename=%f`,
+    [`diff.${DRIVER}.textconv`]: command('textconv', ...rules, '--')
+  };
+}
+
+export interface IInstalled {
+  /** `local`, `global` and so on. */
+  readonly scope: string;
+  readonly command: string;
+  /** Its Node and its program, and its flags; absent if `add-filter` did not write it. */
+  readonly parsed?: IFilterFlags & { readonly files: readonly string[] };
+}
+
+/** The filter that git would run; the inverse of `driverSettings`. */
+export function installedDriver(git: Git): IInstalled | undefined {
+  const [scope, command] =
+    git.config('--show-scope', PROCESS_KEY)?.split('\0') ?? [];
+  if (!command) {
+    return undefined;
+  }
+  const words = splitWords(command);
+  if (words[2] !== 'filter-process' || joinWords(words) !== command) {
+    return { scope, command };
+  }
+  try {
+    const flags = filterFlags(parseArguments(words.slice(3), FILTER_SYNTAX));
+    return { scope, command, parsed: { ...flags, files: words.slice(0, 2) } };
+  } catch {
+    return { scope, command };
+  }
+}
+
+/** Quote for the `sh` in which git runs commands, which it brings along on Windows. */
+export function joinWords(words: readonly string[]): string {
+  const quote = (word: string): string =>
+    /^[\w@+=:,./-]+$/.test(word) ? word : `'${word.replaceAll("'", "'\\''")}'`;
+  return words.map(quote).join(' ');
+}
+
+function splitWords(command: string): string[] {
+  return (command.match(/(?:'[^']*'|\\'|[^ '])+/g) ?? []).map(word =>
+    word.replace(/'([^']*)'|\\(')/g, '$1$2')
+  );
+}

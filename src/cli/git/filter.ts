@@ -1,0 +1,226 @@
+import type { IBytes } from '../../core/jsonstream/bytes';
+import { MalformedNotebookError } from '../../core/scrub/cells';
+import type { IFinding } from '../../core/scrub/rules';
+import { toFailure } from '../failure';
+import { spool, using, type IInput } from '../io/input';
+import { warn } from '../io/terminal';
+import { readNotebook, type INotebookFile } from '../notebook/read';
+import { restoreFrom } from '../notebook/restore';
+import type { Rules } from '../notebook/rules';
+import type { Rulebook } from '../project';
+import { withBlobs } from './blobs';
+import type { Git } from './git';
+import { areEqual, blobId } from './hashes';
+import { mayPassUncleaned } from './malformed';
+import type { IRequest } from './protocol';
+import { prune } from './prune';
+import type { Store } from './store';
+
+type Reply = (content: IBytes) => void;
+
+export interface IFilterOptions {
+  readonly git: Git;
+  readonly rulebook: Rulebook;
+  readonly store: Store;
+  /** In bytes. */
+  readonly storeLimit: number;
+}
+
+const isOutput = ({ kind }: IFinding): boolean =>
+  kind === 'outputs' || kind === 'inline-values';
+
+const isResult = (finding: IFinding): boolean =>
+  isOutput(finding) || finding.kind === 'execution-count';
+
+/** Cleans notebooks on their way into git, and restores them on their way out. */
+export class Filter {
+  private _hasStored = false;
+
+  constructor(private readonly _options: IFilterOptions) {}
+
+  /** @throws Rather than let through what it could not clean. */
+  clean({ file, content }: IRequest, reply: Reply): void {
+    if (content.size === 0) {
+      reply(content);
+      return;
+    }
+    if (this._replyIfUntouched(file, content, reply)) {
+      return;
+    }
+    const rules = this._options.rulebook.rulesFor(file);
+    let parsed, result;
+    try {
+      parsed = readNotebook(content);
+      result = rules.scrub(parsed.notebook);
+    } catch (error) {
+      const isMalformed = error instanceof MalformedNotebookError;
+      if (
+        !isMalformed ||
+        !mayPassUncleaned(this._options.git, file, content, error)
+      ) {
+        throw error;
+      }
+      warn(`${file}: ${error.message}; left as it is`);
+      reply(content);
+      return;
+    }
+    const { notebook, findings } = result;
+    const cleaned =
+      findings.length > 0
+        ? render(rules, { ...parsed, notebook })
+        : unchanged(content);
+    using(cleaned, ({ bytes }) => {
+      // Git compresses and writes the reply while the outputs are being stored.
+      reply(bytes);
+      this._storing(`${file}: its outputs were not kept`, () =>
+        result.options.storeOutputs
+          ? this._keep(file, content, bytes, findings.some(isResult))
+          : this._options.store.forget(file)
+      );
+    });
+  }
+
+  /** Never refuses: at worst the notebook comes without its outputs. */
+  smudge(request: IRequest, reply: Reply): void {
+    let restored;
+    try {
+      restored = this._restore(request);
+    } catch (error) {
+      if (!(error instanceof MalformedNotebookError)) {
+        const { message } = toFailure(error, request.file);
+        warn(`no outputs were restored: ${message}`);
+      }
+    }
+    using(restored ?? unchanged(request.content), ({ bytes }) => reply(bytes));
+  }
+
+  /** Call after the last request. */
+  finish(): void {
+    const { store, storeLimit, git } = this._options;
+    if (this._hasStored) {
+      this._storing('cannot prune the kept outputs', () =>
+        prune(store, storeLimit, git)
+      );
+    }
+  }
+
+  /**
+   * A blob that was committed without these rules would count as modified from the moment of
+   * its checkout. So until that file changes, it cleans to the blob that the index has.
+   */
+  private _replyIfUntouched(
+    file: string,
+    content: IBytes,
+    reply: Reply
+  ): boolean {
+    const { store, git } = this._options;
+    const id = store.checkedOutFrom(file, content);
+    return (
+      id !== undefined &&
+      withBlobs(git, [`:0:${file}`], ([staged]) => {
+        if (staged?.id === id) {
+          reply(staged.read());
+        }
+        return staged?.id === id;
+      })
+    );
+  }
+
+  private _keep(
+    file: string,
+    content: IBytes,
+    cleaned: IBytes,
+    hasResults: boolean
+  ): void {
+    const { store, storeLimit } = this._options;
+    const inputs = blobId(cleaned);
+    // A notebook without results counts only if they were cleared. One with new inputs as
+    // well may just be a conflict that was resolved by hand.
+    if (!hasResults && store.newest(file) !== inputs) {
+      return;
+    }
+    if (content.size > storeLimit) {
+      warn(
+        `${file}: its outputs were not kept, being larger than --store-limit`
+      );
+      return;
+    }
+    store.keep(file, inputs, content);
+    this._hasStored = true;
+  }
+
+  private _restore({ file, content, details }: IRequest): IInput | undefined {
+    const { store, rulebook } = this._options;
+    const isCheckout = details.has('can-delay');
+    // `git archive` smudges too, and what it makes is for other people.
+    if (content.size === 0 || (!isCheckout && details.has('treeish'))) {
+      return undefined;
+    }
+    const id = isCheckout ? details.get('blob') : undefined;
+    const note = (bytes: IBytes): void =>
+      this._storing(`${file}: git may call it modified`, () => {
+        if (id) {
+          store.noteCheckout(file, bytes, id);
+          this._hasStored = true;
+        }
+      });
+    const rules = rulebook.rulesFor(file);
+    const parsed = readNotebook(content);
+    const { findings, options } = rules.scrub(parsed.notebook);
+    const restored =
+      options.storeOutputs && !findings.some(isOutput)
+        ? this._withOutputs(parsed, content, rules)
+        : undefined;
+    if (restored && !restored.cleansBack) {
+      if (!id) {
+        restored.close();
+        return undefined;
+      }
+      note(restored.bytes);
+    } else if (!restored && findings.length > 0) {
+      note(content);
+    }
+    return restored;
+  }
+
+  private _withOutputs(
+    parsed: INotebookFile,
+    content: IBytes,
+    rules: Rules
+  ): (IInput & { cleansBack: boolean }) | undefined {
+    return using(this._options.store.open(rules.file, content), versions => {
+      const { notebook, count } = restoreFrom(parsed.notebook, versions, rules);
+      if (count === 0) {
+        return undefined;
+      }
+      const again = rules.scrub(notebook);
+      if (again.findings.length === 0) {
+        return undefined;
+      }
+      const cleansBack = using(
+        render(rules, { ...parsed, notebook: again.notebook }),
+        ({ bytes }) => areEqual(bytes, content)
+      );
+      return { ...render(rules, { ...parsed, notebook }), cleansBack };
+    });
+  }
+
+  /** Trouble with the store is worth a warning, and must not stop git. */
+  private _storing(consequence: string, action: () => void): void {
+    try {
+      action();
+    } catch (error) {
+      warn(
+        `${consequence}: ${toFailure(error, this._options.store.folder).message}`
+      );
+    }
+  }
+}
+
+function render(rules: Rules, file: INotebookFile): IInput {
+  return spool(emit => rules.write(file, emit));
+}
+
+function unchanged(bytes: IBytes): IInput {
+  return { bytes, close: () => undefined };
+}

@@ -1,0 +1,47 @@
+import { CHUNK_SIZE, type IBytes } from '../../core/jsonstream/bytes';
+import { VALUE_MIME } from '../../core/storedvalue';
+import { ConflictError } from '../notebook/read';
+import { withBlobs } from './blobs';
+import type { Git } from './git';
+import { areEqual } from './hashes';
+
+// As keys, these cannot occur inside a string, where their quotes would be escaped.
+const SIGNS_OF_OUTPUT = [
+  '"output_type"',
+  '"application/vnd.jupyter.widget-state+json"',
+  `"${VALUE_MIME}"`
+];
+
+/**
+ * Whether a file that cannot be cleaned may go through as it is. Refusing it stops `git diff`
+ * and `git merge --abort` too, so it passes unless it could bring new outputs with it.
+ */
+export function mayPassUncleaned(
+  git: Git,
+  file: string,
+  content: IBytes,
+  error: Error
+): boolean {
+  const isConflict = error instanceof ConflictError;
+  if (isConflict && !showsOutputs(content)) {
+    return true;
+  }
+  const names = [0, 2, 3].map(stage => `:${stage}:${file}`);
+  return withBlobs(git, names, ([staged, ...sides]) =>
+    staged
+      ? areEqual(staged.read(), content)
+      : isConflict && sides.some(side => side && showsOutputs(side.read()))
+  );
+}
+
+function showsOutputs(bytes: IBytes): boolean {
+  const overlap = Math.max(...SIGNS_OF_OUTPUT.map(sign => sign.length));
+  for (let start = 0; start < bytes.size; start += CHUNK_SIZE) {
+    const end = Math.min(bytes.size, start + CHUNK_SIZE + overlap);
+    const chunk = Buffer.from(bytes.slice(start, end));
+    if (SIGNS_OF_OUTPUT.some(sign => chunk.includes(sign))) {
+      return true;
+    }
+  }
+  return false;
+}

@@ -1,0 +1,153 @@
+// Files and streams as `IBytes`, in bounded memory.
+import fs from 'node:fs';
+import { tmpdir } from 'node:os';
+import path from 'node:path';
+import {
+  CHUNK_SIZE,
+  MemoryBytes,
+  type IBytes
+} from '../../core/jsonstream/bytes';
+import { attempt, Exit, Failure } from '../failure';
+import { readSome, STDIN, writeAll } from './descriptors';
+import { temporaryName, type Emit } from './output';
+import { showFraction } from './terminal';
+
+/** Up to this size, input is held in memory. */
+const MEMORY_LIMIT = 4 * 2 ** 20;
+
+export interface IInput {
+  readonly bytes: IBytes;
+  /** Make `bytes` unreadable. It may be called twice. */
+  close(): void;
+}
+
+/** `size` bytes of an open file, from `offset` on. */
+export function fileBytes(fd: number, size: number, offset = 0): IBytes {
+  const read = (target: Uint8Array, position: number): number => {
+    const length = Math.min(target.length, size - position);
+    const count = fs.readSync(fd, target, 0, length, offset + position);
+    if (count === 0 && length > 0) {
+      throw new Failure(Exit.io, 'a file shrank while it was being read');
+    }
+    if (count === CHUNK_SIZE) {
+      showFraction(position / size);
+    }
+    return count;
+  };
+  const slice = (start: number, end: number): Uint8Array => {
+    const result = Buffer.allocUnsafe(end - start);
+    for (let done = 0; done < result.length;) {
+      done += read(result.subarray(done), start + done);
+    }
+    return result;
+  };
+  return size <= MEMORY_LIMIT
+    ? new MemoryBytes(slice(0, size))
+    : { size, read, slice };
+}
+
+export function openFile(file: string): IInput & { stats: fs.Stats } {
+  const fd = attempt(file, Exit.noInput, () => fs.openSync(file, 'r'));
+  const close = closer(fd);
+  try {
+    const stats = fs.fstatSync(fd);
+    if (stats.isDirectory()) {
+      throw new Failure(Exit.noInput, `${file}: is a folder`);
+    }
+    if (stats.isFile()) {
+      return { bytes: fileBytes(fd, stats.size), close, stats };
+    }
+    const input = drain(fd);
+    close();
+    return { ...input, stats };
+  } catch (error) {
+    close();
+    throw error;
+  }
+}
+
+export function openStandardInput(): IInput {
+  const stats = fs.fstatSync(STDIN);
+  if (stats.isCharacterDevice() && process.stdin.isTTY) {
+    throw new Failure(
+      Exit.usage,
+      'name a notebook or a folder, or pipe a notebook in'
+    );
+  }
+  return stats.isFile() && stats.size > MEMORY_LIMIT
+    ? { bytes: fileBytes(STDIN, stats.size), close: () => undefined }
+    : drain(STDIN);
+}
+
+/** Call `use`, and close the input afterwards. */
+export function using<I extends Pick<IInput, 'close'>, T>(
+  input: I,
+  use: (input: I) => T
+): T {
+  try {
+    return use(input);
+  } finally {
+    input.close();
+  }
+}
+
+/** A private file without a name, which therefore vanishes however the process ends. */
+export function scratchFile(): { fd: number; close(): void } {
+  const folder = tmpdir();
+  return attempt(folder, Exit.cannotCreate, () => {
+    const file = path.join(folder, temporaryName());
+    const fd = fs.openSync(file, 'wx+', 0o600);
+    fs.unlinkSync(file);
+    return { fd, close: closer(fd) };
+  });
+}
+
+/**
+ * Collect what `produce` emits. A notebook's metadata follows its cells and may ask for their
+ * outputs, so a stream has to be kept until its end.
+ */
+export function spool(produce: (emit: Emit) => void): IInput {
+  const parts: Uint8Array[] = [];
+  let size = 0;
+  let scratch: ReturnType<typeof scratchFile> | undefined;
+  try {
+    produce(data => {
+      const bytes = typeof data === 'string' ? Buffer.from(data) : data;
+      size += bytes.length;
+      if (size <= MEMORY_LIMIT) {
+        // The producer may use its buffer again.
+        parts.push(bytes === data ? Buffer.from(bytes) : bytes);
+        return;
+      }
+      const { fd } = (scratch ??= scratchFile());
+      [...parts.splice(0), bytes].forEach(part => writeAll(fd, part));
+    });
+  } catch (error) {
+    scratch?.close();
+    throw error;
+  }
+  if (scratch) {
+    return { bytes: fileBytes(scratch.fd, size), close: scratch.close };
+  }
+  const all = parts.length === 1 ? parts[0] : Buffer.concat(parts);
+  return { bytes: new MemoryBytes(all), close: () => undefined };
+}
+
+function drain(fd: number): IInput {
+  const buffer = Buffer.allocUnsafe(CHUNK_SIZE);
+  return spool(emit => {
+    for (let count; (count = readSome(fd, buffer)) > 0;) {
+      emit(buffer.subarray(0, count));
+    }
+  });
+}
+
+function closer(fd: number): () => void {
+  let isOpen = true;
+  return () => {
+    if (isOpen) {
+      isOpen = false;
+      fs.closeSync(fd);
+    }
+  };
+}

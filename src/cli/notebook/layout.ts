@@ -1,0 +1,94 @@
+// What nbformat's writer does to a notebook of format 4, besides sorting and indenting.
+import type { JsonObject } from '../../core/json';
+import { isPlainObject } from '../../core/scrub/access';
+import { cellsOf, metadataOf } from '../../core/scrub/cells';
+import { omit } from '../../core/scrub/keys';
+import { TRANSIENT_KEYS } from '../../core/scrub/nbclean';
+import { opened } from './access';
+
+// Where Python's `str.splitlines` breaks.
+const BREAKS = '\\n\\r\\v\\f\\x1c-\\x1e\\x85\\u2028\\u2029';
+const LINE = new RegExp(
+  `[^${BREAKS}]*(?:\\r\\n|[${BREAKS}])|[^${BREAKS}]+`,
+  'g'
+);
+const JSON_TYPE = /^application\/(.*\+)?json$/;
+const TEXT_TYPE = /^(text\/|application\/javascript$|image\/svg\+xml$)/;
+
+/** The notebook for `write`. Each cell and output is laid out only when its turn comes. */
+export function layOut(notebook: JsonObject): JsonObject {
+  const result = {
+    ...notebook,
+    cells: cellsOf(notebook).map(cell => () => layOutCell(cell))
+  };
+  return changed(result, 'metadata', metadata =>
+    isPlainObject(metadata) ? TRANSIENT_KEYS.reduce(omit, metadata) : metadata
+  );
+}
+
+function layOutCell(cell: JsonObject): JsonObject {
+  let result = changed(cell, 'source', asLines);
+  if ('trusted' in metadataOf(cell)) {
+    result = { ...result, metadata: omit(metadataOf(cell), 'trusted') };
+  }
+  result = changed(result, 'attachments', all => mapMembers(all, layOutBundle));
+  return changed(result, 'outputs', outputs =>
+    Array.isArray(outputs)
+      ? outputs.map(output => () => layOutOutput(opened(output)))
+      : outputs
+  );
+}
+
+function layOutOutput(output: unknown): unknown {
+  if (!isPlainObject(output)) {
+    return output;
+  }
+  const type = output.output_type;
+  return type === 'execute_result' || type === 'display_data'
+    ? changed(output, 'data', layOutBundle)
+    : changed(output, 'text', type === 'stream' ? asLines : joined);
+}
+
+function layOutBundle(bundle: unknown): unknown {
+  return mapMembers(bundle, (value, type) => {
+    if (JSON_TYPE.test(type)) {
+      return value;
+    }
+    return TEXT_TYPE.test(type)
+      ? asLines(opened(value))
+      : joined(opened(value));
+  });
+}
+
+function joined(value: unknown): unknown {
+  return Array.isArray(value) && value.every(line => typeof line === 'string')
+    ? value.join('')
+    : value;
+}
+
+function asLines(value: unknown): unknown {
+  const text = joined(value);
+  return typeof text === 'string' ? (text.match(LINE) ?? []) : value;
+}
+
+function changed(
+  object: JsonObject,
+  key: string,
+  change: (value: unknown) => unknown
+): JsonObject {
+  return key in object
+    ? { ...object, [key]: change(opened(object[key])) }
+    : object;
+}
+
+function mapMembers(
+  value: unknown,
+  change: (member: unknown, key: string) => unknown
+): unknown {
+  if (!isPlainObject(value)) {
+    return value;
+  }
+  return Object.fromEntries(
+    Object.entries(value).map(([key, member]) => [key, change(member, key)])
+  );
+}

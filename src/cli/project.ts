@@ -1,0 +1,80 @@
+import fs from 'node:fs';
+import path from 'node:path';
+import { resolveOptions, type OptionLayer } from '../core/scrub/options';
+import {
+  parseProjectFile,
+  PROJECT_FILES,
+  REPOSITORY_MARKERS
+} from '../core/scrub/projectfile';
+import { attempt, Exit } from './failure';
+import { Rules, type Preset } from './notebook/rules';
+
+/** The rules that a command line asks for. */
+export interface IRuleFlags {
+  readonly layer: OptionLayer;
+  readonly preset?: Preset;
+}
+
+export interface IProjectFile {
+  readonly file: string;
+  readonly layer: OptionLayer;
+}
+
+/** Finds the rules for each notebook, reading each folder's project file once. */
+export class Rulebook {
+  private readonly _projects = new Map<string, IProjectFile | null>();
+
+  constructor(readonly flags: IRuleFlags) {}
+
+  /** @throws If the project file is unreadable or wrong. */
+  rulesFor(name: string, folder = path.dirname(name)): Rules {
+    const { layer, preset } = this.flags;
+    const below = this.projectLayer(folder);
+    return new Rules(name, resolveOptions(below, layer), preset);
+  }
+
+  /** What counts of the project file: a preset leaves it no say in the rules. */
+  projectLayer(folder: string): OptionLayer {
+    const layer = this.projectFile(folder)?.layer ?? {};
+    if (!this.flags.preset) {
+      return layer;
+    }
+    return layer.storeOutputs === false ? { storeOutputs: false } : {};
+  }
+
+  projectFile(folder: string): IProjectFile | null {
+    const absolute = path.resolve(folder);
+    let project = this._projects.get(absolute);
+    if (project === undefined) {
+      project = readProjectFile(absolute);
+      if (!project && !isTop(absolute)) {
+        project = this.projectFile(path.dirname(absolute));
+      }
+      this._projects.set(absolute, project);
+    }
+    return project;
+  }
+}
+
+function isTop(folder: string): boolean {
+  return (
+    path.dirname(folder) === folder ||
+    REPOSITORY_MARKERS.some(name => fs.existsSync(path.join(folder, name)))
+  );
+}
+
+function readProjectFile(folder: string): IProjectFile | null {
+  for (const name of PROJECT_FILES) {
+    const file = path.join(folder, name);
+    if (fs.existsSync(file)) {
+      const text = attempt(file, Exit.configuration, () =>
+        fs.readFileSync(file, 'utf8')
+      );
+      const layer = parseProjectFile(text, file);
+      if (layer) {
+        return { file, layer };
+      }
+    }
+  }
+  return null;
+}

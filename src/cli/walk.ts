@@ -1,0 +1,79 @@
+import fs from 'node:fs';
+import path from 'node:path';
+import { attempt, Exit, Failure, toFailure } from './failure';
+import { showProgress } from './io/terminal';
+
+export interface IWalkOptions {
+  readonly hidden: boolean;
+  /** The absolute paths to skip below a folder, down to any repository inside it. */
+  readonly ignoredIn: (folder: string) => ReadonlySet<string>;
+}
+
+/** A notebook to work on, or a path that gave an error. */
+export interface IFound {
+  readonly file: string;
+  readonly failure?: Failure;
+}
+
+export function isNotebookName(name: string): boolean {
+  return /\.ipynb$/i.test(name);
+}
+
+/** The named files and the notebooks in the named folders, sorted, and each only once. */
+export function findNotebooks(
+  paths: readonly string[],
+  options: IWalkOptions
+): IFound[] {
+  const found: IFound[] = [];
+  const seen = new Set<string>();
+  const guarded = (file: string, action: () => void): void => {
+    try {
+      action();
+    } catch (error) {
+      found.push({ file, failure: toFailure(error, file, Exit.noInput) });
+    }
+  };
+  const add = (file: string): void => {
+    const real = fs.statSync(file).isFile()
+      ? fs.realpathSync.native(file)
+      : file;
+    if (!seen.has(real)) {
+      seen.add(real);
+      found.push({ file });
+    }
+  };
+  const walk = (folder: string, inherited?: ReadonlySet<string>): void => {
+    showProgress(`Searching ${folder}`);
+    const entries = attempt(folder, Exit.noInput, () =>
+      fs.readdirSync(folder, { withFileTypes: true })
+    );
+    const ignored =
+      inherited && !entries.some(({ name }) => name === '.git')
+        ? inherited
+        : options.ignoredIn(folder);
+    for (const entry of entries) {
+      const file = path.join(folder, entry.name);
+      if (isSkipped(entry.name, options) || ignored.has(path.resolve(file))) {
+        continue;
+      }
+      guarded(file, () => {
+        if (entry.isDirectory()) {
+          walk(file, ignored);
+        } else if (isNotebookName(file) && fs.statSync(file).isFile()) {
+          add(file);
+        }
+      });
+    }
+  };
+  for (const file of paths) {
+    guarded(file, () =>
+      fs.statSync(file).isDirectory() ? walk(file) : add(file)
+    );
+  }
+  return found.sort((a, b) => (a.file < b.file ? -1 : 1));
+}
+
+function isSkipped(name: string, { hidden }: IWalkOptions): boolean {
+  // Even `--hidden` must not clean the outputs that git's folder keeps.
+  return hidden ? ['.git', '.hg', '.jj'].includes(name) : name.startsWith('.');
+}
