@@ -1,3 +1,5 @@
-import type { JupyterFrontEndPlugin } from '@jupyterlab/application';
+import { freezePlugin } from './freeze';
+import { importPlugin } from './import';
+import { previewPlugin } from './previewplugin';
 
-export const reportsPlugins: JupyterFrontEndPlugin<unknown>[] = [];
+export const reportsPlugins = [freezePlugin, importPlugin, previewPlugin];

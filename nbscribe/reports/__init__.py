@@ -1,0 +1,1 @@
+"""Exports, headless runs, frozen copies, imports and the document preview."""

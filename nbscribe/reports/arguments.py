@@ -1,0 +1,95 @@
+"""The flags and exit codes of the commands in cli.py."""
+
+import argparse
+import math
+import sys
+from enum import IntEnum
+from pathlib import Path
+from typing import NoReturn
+
+from .run.client import DEFAULT_MAX_VALUE_SIZE
+
+_DEFAULT_TIMEOUT = 600
+
+
+class Exit(IntEnum):
+    OK = 0
+    FAILED = 1
+    USAGE = 64
+    MALFORMED = 65
+    NO_INPUT = 66
+    UNAVAILABLE = 69
+    CANNOT_CREATE = 73
+    IO_ERROR = 74
+    INTERRUPTED = 130
+
+
+class _Parser(argparse.ArgumentParser):
+    def error(self, message: str) -> NoReturn:
+        self.print_usage(sys.stderr)
+        self.exit(Exit.USAGE, f"{self.prog}: {message}\n")
+
+
+def parse_arguments(argv: list[str]) -> argparse.Namespace:
+    """Raises `SystemExit` after it has printed help or a mistake."""
+    parser = _Parser(prog="nbscribe")
+    commands = parser.add_subparsers(dest="command", required=True)
+
+    def add(name: str, description: str, default_output: str) -> argparse.ArgumentParser:
+        # An abbreviation that works today would have to work for ever.
+        command = commands.add_parser(name, description=description, allow_abbrev=False)
+        command.add_argument("notebooks", metavar="NOTEBOOK", nargs="+", type=Path)
+        command.add_argument(
+            "-o", "--output", metavar="FILE", type=Path, help=f"default: {default_output}"
+        )
+        return command
+
+    execute = add(
+        "execute", "Run code cells and expressions in order, and store both.", "the notebook itself"
+    )
+    execute.add_argument("--kernel", metavar="NAME", help="default: the notebook's own")
+    execute.add_argument(
+        "--timeout",
+        metavar="SECONDS",
+        type=int,
+        default=_DEFAULT_TIMEOUT,
+        help="for each cell; 0 for none (default: %(default)s)",
+    )
+    execute.add_argument(
+        "--allow-errors", action="store_true", help="store errors, go on, and exit with 0"
+    )
+    execute.add_argument(
+        "--max-value-size",
+        metavar="MB",
+        type=float,
+        default=DEFAULT_MAX_VALUE_SIZE,
+        help="the largest value to store (default: %(default)s)",
+    )
+    execute.add_argument("-q", "--quiet", action="store_true", help="show no progress")
+
+    freeze = add(
+        "freeze", "Write a copy whose values are ordinary markdown.", "NOTEBOOK.frozen.ipynb"
+    )
+    freeze.add_argument("--strict", action="store_true", help="fail on a missing or failed value")
+
+    convert = add(
+        "import",
+        "Convert the expressions of Python Markdown, jupyterlab-myst and Quarto.",
+        "the notebook itself",
+    )
+    convert.add_argument("--dry-run", action="store_true", help="only list the changes")
+    convert.add_argument(
+        "--all-braces",
+        action="store_true",
+        help='convert {{ x }} even if no cell has "variables" metadata',
+    )
+
+    options = parser.parse_args(argv)
+    command = commands.choices[options.command]
+    if options.output and len(options.notebooks) > 1:
+        command.error("--output takes one notebook")
+    if command is execute and options.timeout < 0:
+        command.error("--timeout cannot be negative")
+    if command is execute and not 0 < options.max_value_size < math.inf:
+        command.error("--max-value-size must be a number above 0")
+    return options

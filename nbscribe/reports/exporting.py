@@ -1,0 +1,91 @@
+"""The nbconvert preprocessors. hook.py puts them in their places."""
+
+import posixpath
+from pathlib import PurePath
+from typing import Any
+from urllib.parse import quote
+
+from nbconvert.exporters import HTMLExporter
+from nbconvert.preprocessors import Preprocessor
+from nbconvert.utils.exceptions import ConversionException
+from nbformat import NotebookNode
+from traitlets import Bool
+
+from nbscribe.values import expressions_enabled
+
+from .document import write_document
+from .problems import Problem
+from .render.cells import drop_values
+from .render.images import Image
+from .render.pandoctargets import LatexTarget, PandocTarget, RstTarget
+from .render.targets import HtmlTarget, Target
+from .rstexport import join_as_rst
+from .run.client import PROBLEMS_KEY
+
+Resources = dict[str, Any]
+
+#: In the resources: the index that each cell had in the file, by the cell's identity.
+NUMBERS_KEY = "nbscribe_cell_numbers"
+
+_FILE_TARGETS: dict[str, type[Target]] = {
+    "text/markdown": Target,
+    "text/latex": LatexTarget,
+    "application/pdf": LatexTarget,
+    "text/x-rst": RstTarget,
+    "text/restructuredtext": RstTarget,
+    "text/asciidoc": PandocTarget,
+}
+
+
+class InlineValuesPreprocessor(Preprocessor):
+    """Shows stored values where the expressions are, and the document's date."""
+
+    enabled = Bool(True).tag(config=True)
+    strict = Bool(
+        False, help="Fail, rather than warn, on a missing or failed value or a wrong date."
+    ).tag(config=True)
+
+    def preprocess(self, nb: NotebookNode, resources: Resources) -> tuple[NotebookNode, Resources]:
+        problems: list[Problem] = resources.pop(PROBLEMS_KEY, [])
+        numbers = resources.pop(NUMBERS_KEY, {})
+        warnings: list[Problem] = []
+        if target := self._target(resources):
+            problems, warnings = write_document(nb, target, numbers)
+        if isinstance(target, RstTarget):
+            join_as_rst(nb, getattr(self.parent, "output_mimetype", ""))
+        name = resources.get("metadata", {}).get("name") or "notebook"
+        if problems and self.strict:
+            raise ConversionException("\n".join(f"{name}: {problem}" for problem in problems))
+        for problem in problems + warnings:
+            self.log.warning("%s: %s", name, problem)
+        return nb, resources
+
+    def _target(self, resources: Resources) -> Target | None:
+        """`None` for a notebook or a script, which keep their expressions."""
+        exporter = self.parent
+        if isinstance(exporter, HTMLExporter):
+            return HtmlTarget()
+        kind = _FILE_TARGETS.get(getattr(exporter, "output_mimetype", ""))
+        if kind is None:
+            return None
+
+        def store(image: Image) -> str:
+            folder = PurePath(resources.get("output_files_dir") or "").as_posix()
+            file = posixpath.normpath(posixpath.join(folder, image.name))
+            if not isinstance(resources.get("outputs"), dict):
+                resources["outputs"] = {}
+            resources["outputs"][file] = image.content
+            return quote(file)
+
+        return kind(store)
+
+
+class ForgetValuesPreprocessor(Preprocessor):
+    """Removes values that a later run replaces, before nbconvert writes them out as files."""
+
+    enabled = Bool(True)
+
+    def preprocess(self, nb: NotebookNode, resources: Resources) -> tuple[NotebookNode, Resources]:
+        for cell in nb.cells if expressions_enabled(nb) else ():
+            drop_values(cell)
+        return nb, resources

@@ -1,0 +1,11 @@
+from jupyter_server.serverapp import ServerApp
+
+from nbscribe.server.routes import add_route
+
+from .handlers import FreezeHandler, ImportHandler, PreviewHandler
+
+
+def load_reports(app: ServerApp) -> None:
+    add_route(app, "freeze", FreezeHandler)
+    add_route(app, "import", ImportHandler)
+    add_route(app, "preview", PreviewHandler)

@@ -1,0 +1,100 @@
+"""Routes that take a notebook as it is on screen. They write nothing and run nothing.
+
+Each imports its work when first asked, as nbconvert would add a second to the server's start.
+"""
+
+import asyncio
+import json
+import posixpath
+from dataclasses import asdict
+from urllib.parse import unquote, urlsplit
+
+from jupyter_server.auth.decorator import authorized
+from nbformat import NotebookNode
+from tornado.web import HTTPError, authenticated
+
+from nbscribe.server.routes import ContentsHandler
+
+from .notebookfile import MalformedNotebook, from_json
+
+MAX_NOTEBOOK_MB = 100
+MAX_PREVIEW_IMAGES_MB = 50
+
+
+class _Handler(ContentsHandler):
+    async def posted_notebook(self, path: str) -> NotebookNode:
+        await self.existing(path)
+        if len(self.request.body) > MAX_NOTEBOOK_MB * 1_000_000:
+            raise HTTPError(413, "The notebook is larger than %d MB", MAX_NOTEBOOK_MB)
+        try:
+            return from_json(self.json_object().get("content"))
+        except MalformedNotebook as error:
+            raise HTTPError(400, "The notebook cannot be read: %s", error) from error
+
+
+class FreezeHandler(_Handler):
+    @authenticated
+    @authorized("read")  # type: ignore[untyped-decorator]
+    async def post(self, path: str) -> None:
+        """Answer with a frozen copy of `content`, and the values that it lacks."""
+        from .freeze import freeze
+
+        frozen, problems = await asyncio.to_thread(freeze, await self.posted_notebook(path))
+        self.finish(json.dumps({"content": frozen, "problems": [*map(str, problems)]}))
+
+
+class ImportHandler(_Handler):
+    @authenticated
+    @authorized("read")  # type: ignore[untyped-decorator]
+    async def post(self, path: str) -> None:
+        """Answer with what an import would change in `content`."""
+        from .importing.convert import convert
+
+        notebook = await self.posted_notebook(path)
+        all_braces = self.get_query_argument("all_braces", "") == "true"
+        try:
+            conversion = await asyncio.to_thread(convert, notebook, all_braces=all_braces)
+        except ValueError as error:
+            raise HTTPError(409, "Nothing was converted: %s", error) from error
+        answer = {
+            "cells": [{"index": index, "cell": cell} for index, cell in conversion.cells.items()],
+            "changes": [*map(asdict, conversion.changes)],
+            "problems": [*map(str, conversion.problems)],
+            "doubtful": conversion.doubtful,
+        }
+        self.finish(json.dumps(answer))
+
+
+class PreviewHandler(_Handler):
+    @authenticated
+    @authorized("read")  # type: ignore[untyped-decorator]
+    async def post(self, path: str) -> None:
+        """Answer with `content` as a page. It is not sanitized: show it in a sandbox."""
+        from .preview.page import render_page
+
+        page, problems = await asyncio.to_thread(render_page, await self.posted_notebook(path))
+        # A sandboxed frame has no cookies to fetch the images beside the notebook with.
+        room = MAX_PREVIEW_IMAGES_MB * 1_000_000
+        for image in page.select("img[src]"):
+            if url := await self._embed(path, str(image["src"]), room):
+                image["src"], room = url, room - len(url)
+        self.finish(json.dumps({"html": str(page), "problems": [*map(str, problems)]}))
+
+    async def _embed(self, notebook: str, address: str, room: int) -> str | None:
+        if address.startswith("data:"):
+            return None
+        try:
+            url = urlsplit(address)
+            if url.scheme or url.netloc:
+                return None
+            path = posixpath.normpath(
+                posixpath.join(posixpath.dirname(notebook.strip("/")), unquote(url.path))
+            )
+            model = await self.existing(path)
+            mime = model.get("mimetype") or ""
+            if not mime.startswith("image/") or (model.get("size") or 0) > room:
+                return None
+            model = await self.existing(path, content=True, type="file", format="base64")
+        except (HTTPError, OSError, ValueError):
+            return None
+        return f"data:{mime};base64,{''.join(model['content'].split())}"

@@ -1,0 +1,1 @@
+"""Converts the inline expressions of other tools."""

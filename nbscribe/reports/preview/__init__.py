@@ -1,0 +1,1 @@
+"""A notebook as one page, for "Preview as Document"."""

@@ -1,0 +1,111 @@
+"""Puts the cells of a notebook together as a page that needs no script."""
+
+import html
+import re
+from importlib.resources import files
+
+from bs4 import BeautifulSoup, Tag
+from jupyterlab_pygments import JupyterStyle  # type: ignore[import-untyped]
+from nbconvert.filters.ansi import strip_ansi
+from nbformat import NotebookNode
+from pygments import highlight
+from pygments.formatters import HtmlFormatter
+from pygments.lexers import TextLexer, get_lexer_by_name
+from pygments.util import ClassNotFound
+
+from nbscribe.reports.document import write_document
+from nbscribe.reports.outline import raw_format
+from nbscribe.reports.problems import Problem
+from nbscribe.reports.render.images import UnusableForm
+from nbscribe.reports.render.targets import HtmlTarget
+from nbscribe.syntax.places import Place
+from nbscribe.values import Display, join_lines, parse_value, plain_text
+
+from .mathml import render_markdown
+from .rest import Part, render_rest
+
+_FORMATTER = HtmlFormatter(style=JupyterStyle, cssclass="code")
+_INERT = "script, meta, base, link, iframe, object, embed"
+
+
+def render_page(notebook: NotebookNode) -> tuple[BeautifulSoup, list[Problem]]:
+    """The page, whose style uses JupyterLab's variables, and what is amiss in it.
+
+    Changes `notebook`. nbconvert's exporters stay out of it: they can be configured to run code.
+    """
+    errors, warnings = write_document(notebook, HtmlTarget())
+    style = (files(__package__) / "page.css").read_text(encoding="utf-8")
+    style += _FORMATTER.get_style_defs(".code")  # type: ignore[no-untyped-call]
+    page = BeautifulSoup(f"<style>{style}</style>", "html.parser")
+    main = page.new_tag("main")
+    page.append(main)
+    info = notebook.metadata.get("language_info")
+    language = str(info.get("name")) if isinstance(info, dict) else "python"
+    for cell, part in zip(notebook.cells, render_rest(notebook.cells), strict=True):
+        # Parsed alone, a cell cannot leave an element open over the next.
+        content = BeautifulSoup(f"<div>{_render_cell(cell, language)}</div>", "html.parser")
+        _add_anchors(content, part)
+        main.extend([content, *part.elements])
+    for element in main.select(_INERT):
+        element.extract()
+    for link in main.select("a[href]:not([href^='#'])"):
+        if re.match("https?:|mailto:", str(link["href"]), re.IGNORECASE):
+            link.attrs.update(target="_blank", rel="noopener noreferrer")
+        else:
+            del link["href"]
+    return page, errors + warnings
+
+
+def _render_cell(cell: NotebookNode, language: str) -> str:
+    if cell.cell_type == "markdown":
+        return render_markdown(cell.source, cell.get("attachments", {}))
+    if cell.cell_type != "code":
+        raw = {"text/html": cell.source, "": _preformatted(cell.source)}
+        return str(raw.get(raw_format(cell) or "", ""))
+    view = cell.metadata.get("jupyter")
+    hidden = view if isinstance(view, dict) else {}
+    source = "" if hidden.get("source_hidden") else _highlight(cell.source, language)
+    outputs = [] if hidden.get("outputs_hidden") else map(_render_output, cell.outputs)
+    return source + "".join(f'<div class="output">{output}</div>' for output in outputs)
+
+
+def _highlight(source: str, language: str) -> str:
+    try:
+        lexer = get_lexer_by_name(language)
+    except ClassNotFound:
+        lexer = TextLexer()
+    return highlight(source, lexer, _FORMATTER) if source.strip() else ""
+
+
+def _render_output(output: NotebookNode) -> str:
+    if output.output_type == "stream":
+        return _preformatted(join_lines(output.get("text")))
+    value = parse_value({"error": output} if "traceback" in output else {"displays": [output]})
+    if value and "error" in value:
+        return _preformatted("\n".join(value["error"]["traceback"]))
+    return _render_display(value["displays"][0]) if value else ""
+
+
+def _render_display(display: Display) -> str:
+    target = HtmlTarget()
+    for mime in filter(display["data"].get, target.forms):
+        if mime == "text/html":
+            return str(display["data"][mime])
+        try:
+            return render_markdown(target.rich(display, mime, "", Place(indent="")).markdown, {})
+        except UnusableForm:
+            continue
+    return _preformatted(plain_text(display))
+
+
+def _preformatted(text: str) -> str:
+    return f"<pre>{html.escape(strip_ansi(text))}</pre>" if text.strip() else ""
+
+
+def _add_anchors(content: BeautifulSoup, part: Part) -> None:
+    """Give markdown headings the ids by which reStructuredText refers to them."""
+    headings: list[Tag] = list(content.select(":scope > div > :is(h1, h2, h3, h4, h5, h6)"))
+    for number, ids in enumerate(part.anchors):
+        holder = headings[number] if number < len(headings) else content
+        for name in ids:
+            holder.insert(0, content.new_tag("span", id=name))

@@ -1,0 +1,94 @@
+"""The run behind `nbscribe execute`."""
+
+import re
+from collections.abc import Callable
+from dataclasses import dataclass
+from pathlib import Path
+from typing import Any
+
+from nbclient.exceptions import CellExecutionError, CellTimeoutError, DeadKernelError
+from nbformat import NotebookNode
+
+from nbscribe.embedded.headless import collect
+from nbscribe.reports.problems import Problem
+from nbscribe.reports.render.cells import drop_values
+from nbscribe.syntax.tokenizer import find_expressions
+
+from .client import PROBLEMS_KEY, ExpressionClient
+
+
+@dataclass(frozen=True)
+class Outcome:
+    #: The expressions that failed.
+    problems: list[Problem]
+    #: What ended the run early, if anything did.
+    stopped_by: Problem | None = None
+    traceback: str = ""
+
+
+def run_notebook(
+    notebook: NotebookNode,
+    file: Path,
+    on_cell: Callable[[int, int, NotebookNode], None],
+    **options: Any,
+) -> Outcome:
+    """Run `notebook`, changing it. `on_cell` is told of each cell to run, and how many there are.
+
+    `options` are traits of the client. Raises whatever keeps the kernel from starting.
+    """
+    metadata = {"path": str(file.absolute().parent), "filename": str(file)}
+    client = ExpressionClient(
+        notebook,
+        resources={"metadata": metadata},
+        record_timing=False,
+        coalesce_streams=True,
+        shell_timeout_interval=1,
+        **options,
+    )
+    client.keeps_unanswered_values = True
+    stopped_by, traceback = None, ""
+    # Unlike `execute`, this leaves the notebook's `language_info` as it is.
+    with client.setup_kernel():
+        for index, cell in enumerate(notebook.cells):
+            if client.has_expressions(cell) or (cell.cell_type == "code" and cell.source.strip()):
+                on_cell(index, len(notebook.cells), cell)
+            try:
+                client.execute_cell(cell, index, execution_count=client.code_cells_executed + 1)
+            except (CellExecutionError, CellTimeoutError, DeadKernelError) as error:
+                stopped_by = Problem(_reason(error, client), index, _subject(cell))
+                traceback = _traceback(cell)
+                _clear(notebook.cells[index + (cell.cell_type == "code") :], client)
+                collect(notebook)
+                client.shutdown_kernel = "immediate"
+                break
+    client.set_widgets_metadata()
+    return Outcome(client.resources.get(PROBLEMS_KEY, []), stopped_by, traceback)
+
+
+def _reason(error: Exception, client: ExpressionClient) -> str:
+    if isinstance(error, CellExecutionError):
+        return ": ".join(filter(None, [error.ename, error.evalue.strip()])) or "it failed"
+    if isinstance(error, DeadKernelError):
+        return "the kernel died"
+    return f"timed out after {client.timeout} s" if client.timeout else str(error)
+
+
+def _subject(cell: NotebookNode) -> str:
+    if cell.cell_type == "markdown":
+        return ", ".join(dict.fromkeys(found.text for found in find_expressions(cell.source)))
+    first, *others = str(cell.source).strip().splitlines()
+    return first[:80] + (" ..." if others or len(first) > 80 else "")
+
+
+def _traceback(cell: NotebookNode) -> str:
+    lines = [line for output in cell.get("outputs", []) for line in output.get("traceback", [])]
+    return re.sub(r"\x1b\[[0-9;]*m", "", "\n".join(lines))
+
+
+def _clear(cells: list[NotebookNode], client: ExpressionClient) -> None:
+    """Keep results of an earlier run from passing for those of this one."""
+    for cell in cells:
+        if cell.cell_type == "code":
+            cell.update(outputs=[], execution_count=None)
+        elif client.has_expressions(cell):
+            drop_values(cell)
