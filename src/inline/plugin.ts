@@ -20,6 +20,7 @@ import {
   MARKDOWN_MIME,
   wrapMarkdownFactory
 } from './renderer';
+import { warnOfRival } from './rival';
 import { Runner } from './runner';
 import { InlineSettings } from './settings';
 import { ValueTooltip } from './tooltip';
@@ -79,6 +80,9 @@ export const inlinePlugin: JupyterFrontEndPlugin<IInlineValues> = {
         tooltip,
         trans
       })
+    );
+    extendPanels(app, panel =>
+      warnOfRival(panel, runnerOf(panel.context).values, trans)
     );
     if (outlines) {
       extendPanels(
