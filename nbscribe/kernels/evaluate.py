@@ -1,5 +1,5 @@
-# Runs in the user's kernel, which need not have nbscribe: it is sent with every request,
-# and kept in `sys._nbscribe` so that it is compiled once.
+# Runs in the user's kernel, which need not have nbscribe: it is sent with a request,
+# and kept in `sys._nbscribe` for those right behind it.
 from __future__ import annotations
 
 import base64

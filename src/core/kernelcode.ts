@@ -8,6 +8,7 @@ const RESULTS_MIME = 'application/vnd.nbscribe.results';
 /** A row of nbscribe/kernels/languages.json; docs/kernels.md describes the fields. */
 interface ILanguage {
   helper?: string;
+  keepsHelper?: boolean;
   template: string;
   when?: string;
 }
@@ -23,17 +24,23 @@ export interface IKernelRequest {
   readonly guarded: boolean;
 }
 
-/** The requests that evaluate `codes` in order. `limit` is the largest value, in bytes. */
+/**
+ * The requests that evaluate `codes` in order.
+ *
+ * @param limit The largest value, in bytes.
+ * @param isFollowUp Whether they go right behind others, which bring the helper along.
+ */
 export function buildRequests(
   language: string,
   codes: readonly string[],
-  limit: number
+  limit: number,
+  isFollowUp = false
 ): IKernelRequest[] {
   const row = LANGUAGES.get(language.toLowerCase());
   if (row?.helper) {
     // A JSON string is a string literal in the helpers' languages too.
     const code = fill(row.template, {
-      helper: JSON.stringify(row.helper),
+      helper: JSON.stringify(isFollowUp && row.keepsHelper ? '' : row.helper),
       request: JSON.stringify(JSON.stringify({ codes, limit }))
     });
     return [{ code, count: codes.length, guarded: true }];

@@ -11,6 +11,9 @@ import type { Value } from '../core/storedvalue';
 export type Failure =
   'aborted' | 'interrupted' | 'kernel-gone' | 'no-kernel' | 'no-value';
 
+// Within a tick no restart can come between two requests, and what aborts one aborts the next.
+const askedThisTick = new WeakSet<Kernel.IKernelConnection>();
+
 /**
  * Evaluate `codes`. The requests go out before this returns, which is what puts them
  * between those of the code cells around them.
@@ -21,7 +24,14 @@ export async function evaluate(
   codes: readonly string[],
   sizeLimit: number
 ): Promise<(Value | Failure)[]> {
-  const requests = buildRequests(language, codes, sizeLimit);
+  const requests = buildRequests(
+    language,
+    codes,
+    sizeLimit,
+    askedThisTick.has(kernel)
+  );
+  askedThisTick.add(kernel);
+  queueMicrotask(() => askedThisTick.delete(kernel));
   const replies = requests.map(async request => {
     const result = await send(kernel, request, sizeLimit);
     return Array.isArray(result)
