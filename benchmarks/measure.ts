@@ -1,14 +1,7 @@
 import type { Browser } from '@playwright/test';
-import { execFileSync } from 'node:child_process';
-import fs from 'node:fs';
-import path from 'node:path';
+import { environment } from '../ui-tests/support/environment';
 import { Lab } from '../ui-tests/support/lab';
-import {
-  PROJECT,
-  PYTHON,
-  Server,
-  type IServerOptions
-} from '../ui-tests/support/server';
+import { Server, type IServerOptions } from '../ui-tests/support/server';
 
 /** JupyterLab as it is without nbscribe. */
 export const STOCK: IServerOptions = {
@@ -65,23 +58,7 @@ export async function closeLab(lab: Lab): Promise<void> {
   await lab.server.dispose();
 }
 
-/** The Python of an environment under build/ that holds these packages and not nbscribe. */
+/** The Python of an environment that holds these packages and not nbscribe. */
 export function peerEnvironment(name: string, packages: string[]): string {
-  const folder = path.join(PROJECT, 'build/peers', name);
-  const python = path.join(
-    folder,
-    process.platform === 'win32' ? 'Scripts/python.exe' : 'bin/python'
-  );
-  const stamp = path.join(folder, 'packages.txt');
-  if (
-    !fs.existsSync(stamp) ||
-    fs.readFileSync(stamp, 'utf8') !== packages.join()
-  ) {
-    execFileSync(PYTHON, ['-m', 'venv', '--clear', folder]);
-    execFileSync(python, ['-m', 'pip', 'install', '-q', ...packages], {
-      stdio: 'pipe'
-    });
-    fs.writeFileSync(stamp, packages.join());
-  }
-  return python;
+  return environment(`peers/${name}`, packages);
 }

@@ -58,7 +58,8 @@ export class Lab {
   /** Sign a file with the server's key. */
   async trust(name = FILE): Promise<void> {
     const response = await this.page.request.post(
-      `${this.server.url}/api/contents/${this.path(name)}/trust`
+      `${this.server.url}/api/contents/${this.path(name)}/trust`,
+      { headers: this.server.headers }
     );
     expect(response.status()).toBe(201);
   }

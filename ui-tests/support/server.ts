@@ -1,3 +1,4 @@
+import { expect } from '@playwright/test';
 import { execFileSync, spawn, type ChildProcess } from 'node:child_process';
 import { once } from 'node:events';
 import fs from 'node:fs';
@@ -41,7 +42,7 @@ export class Server {
   private port = 0;
   private process?: ChildProcess;
 
-  constructor(private options: IServerOptions = {}) {
+  constructor(readonly options: IServerOptions = {}) {
     this.python = options.python ?? PYTHON;
     const folder = (name: string) => {
       fs.mkdirSync(path.join(this.home, name), { recursive: true });
@@ -62,6 +63,10 @@ export class Server {
         JSON.stringify({ disabledExtensions: { nbscribe: true } })
       );
     }
+  }
+
+  get headers() {
+    return { Authorization: `token ${this.options.token ?? ''}` };
   }
 
   /** Start, or start again at the same address. */
@@ -105,12 +110,14 @@ export class Server {
         }
       });
     });
+    // The server says that it runs a moment before it listens.
+    await expect(() => fetch(`${this.url}/api`)).toPass({ intervals: [50] });
     return this;
   }
 
   async endSessions(): Promise<void> {
     if (this.process?.exitCode === null && this.process.signalCode === null) {
-      const headers = { Authorization: `token ${this.options.token ?? ''}` };
+      const { headers } = this;
       const url = `${this.url}/api/sessions`;
       const sessions = await (await fetch(url, { headers })).json();
       await Promise.all(

@@ -1,0 +1,73 @@
+import { expect } from '@playwright/test';
+import { code, md, notebook } from '../support/notebooks';
+import { installed, test, visit } from './installed';
+
+test('with jupyter-collaboration, values are shared and expressions need approval', async ({
+  launch,
+  browse
+}, info) => {
+  const server = await launch({
+    python: installed('collaboration', [
+      'jupyterlab>=4,<5',
+      'jupyter-collaboration'
+    ])
+  });
+  const [first, second] = [await browse(server), await browse(server)];
+  first.write(notebook([code('calls = []'), md('<< 6 * 7 >>'), md('More:')]));
+  await first.trust();
+  await visit(first);
+  await visit(second);
+
+  await first.runAll();
+  await expect(second.values).toHaveText('42');
+
+  await first.type(2, ' << calls.append(1) or len(calls) >>');
+  await second.expectStates('cached', 'blocked');
+  await second.runAll();
+  await second.command('nbscribe:refresh-values');
+  expect(await second.python('calls')).toBe('[]');
+  await second.page.screenshot({ path: info.outputPath('page.png') });
+
+  await first.run(2);
+  await second.start('nbscribe:review-trust');
+  await second.answer('Trust');
+  await expect(second.values).toHaveText(['42', '1']);
+  await expect
+    .poll(() => Object.keys(first.read().cells[2].attachments ?? {}))
+    .toHaveLength(1);
+});
+
+test('beside jupyterlab-myst, a notice says that values cannot be shown, and trust holds', async ({
+  launch,
+  browse
+}, info) => {
+  const server = await launch({
+    python: installed('myst', ['jupyterlab>=4,<5', 'jupyterlab-myst'])
+  });
+  const lab = await browse(server);
+  lab.write(
+    notebook([code('a = 1'), md('Ours << a >>, theirs {eval}`a + 1`')])
+  );
+  const runAndReload = async () => {
+    await lab.runAll();
+    await expect(lab.cell(1)).toContainText('Ours << a >>, theirs 2');
+    await lab.save();
+    await visit(lab);
+  };
+  const shield = lab.panel.locator('.jp-nbscribe-trustItem');
+  await visit(lab);
+  await runAndReload();
+  await expect(shield).toHaveAttribute('data-trusted', 'false');
+  expect(lab.read().cells[1].attachments).toBeUndefined();
+
+  await lab.start('nbscribe:review-trust');
+  await lab.answer('Trust');
+  await expect(lab.panel.getByText('cannot be shown')).toBeVisible();
+  await lab.page.screenshot({ path: info.outputPath('page.png') });
+  await runAndReload();
+  await lab.command('notebook:clear-all-cell-outputs');
+  await runAndReload();
+  expect(lab.read().cells[1].attachments['<< a >>']['text/plain']).toEqual([
+    '1'
+  ]);
+});

@@ -1,0 +1,27 @@
+import { execFileSync } from 'node:child_process';
+import fs from 'node:fs';
+import path from 'node:path';
+import { PROJECT, PYTHON } from './server';
+
+/** The Python of a virtual environment under build/ with these packages, made once. */
+export function environment(name: string, packages: string[]): string {
+  const folder = path.join(PROJECT, 'build', name);
+  const python = path.join(
+    folder,
+    process.platform === 'win32' ? 'Scripts/python.exe' : 'bin/python'
+  );
+  const stamp = path.join(folder, 'packages.txt');
+  if (
+    !fs.existsSync(stamp) ||
+    fs.readFileSync(stamp, 'utf8') !== packages.join()
+  ) {
+    execFileSync(PYTHON, ['-m', 'venv', '--clear', folder]);
+    pip(python, 'install', ...packages);
+    fs.writeFileSync(stamp, packages.join());
+  }
+  return python;
+}
+
+export function pip(python: string, ...args: string[]): void {
+  execFileSync(python, ['-m', 'pip', '-q', ...args], { stdio: 'pipe' });
+}
