@@ -1,4 +1,7 @@
-import type { ISettingRegistry } from '@jupyterlab/settingregistry';
+import type {
+  ISchemaValidator,
+  ISettingRegistry
+} from '@jupyterlab/settingregistry';
 import type { TranslationBundle } from '@jupyterlab/translation';
 import { Signal, type ISignal } from '@lumino/signaling';
 import {
@@ -25,15 +28,12 @@ export class ScrubSettings {
     if (!this._registry) {
       return {};
     }
-    const settings = await this._registry.load(SETTINGS_ID).catch(error => {
+    this._settings ??= this._registry.load(SETTINGS_ID);
+    const settings = await this._settings.catch(error => {
+      this._settings = undefined;
       throw new OptionError(this._file, '', describe(error));
     });
     settings.changed.connect(this._onChanged, this);
-    // The server answers an invalid settings file with the defaults, and says so only here.
-    const { warning } = settings.plugin as { warning?: unknown };
-    if (warning) {
-      throw new OptionError(this._file, '', summarize(String(warning)));
-    }
     return parseOptions(settings.composite, { file: this._file });
   }
 
@@ -44,25 +44,14 @@ export class ScrubSettings {
   private _changed = new Signal<this, void>(this);
   private _file: string;
   private _registry: ISettingRegistry | null;
+  private _settings?: Promise<ISettingRegistry.ISettings>;
 }
 
 /** The registry rejects with an error, or with a list of the validator's. */
 function describe(error: unknown): string {
-  return [error]
-    .flat()
-    .map(item => {
-      const { instancePath = '', message } = item as {
-        instancePath?: string;
-        message?: string;
-      };
-      return `${instancePath.slice(1)} ${message}`.trim();
-    })
-    .join('; ');
-}
-
-/** The first line of a jsonschema report, after the key that it goes on to name. */
-function summarize(warning: string): string {
-  const key = /^On instance\['(\w+)'\]/m.exec(warning)?.[1];
-  const problem = warning.split('\n')[0].replace(/^.*?\): /, '');
-  return key ? `${key}: ${problem}` : problem;
+  const errors = [error].flat() as Partial<ISchemaValidator.IError>[];
+  const [{ instancePath = '', message, params }] = errors;
+  return params?.additionalProperty
+    ? `${String(params.additionalProperty)} is not an option.`
+    : `${instancePath.slice(1)} ${message}.`.trim();
 }

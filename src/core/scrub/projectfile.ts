@@ -3,6 +3,7 @@ import { parse, TomlError } from 'smol-toml';
 import type { JsonObject } from '../json';
 import { isPlainObject } from './access';
 import {
+  closestName,
   kebabCase,
   OptionError,
   parseOptions,
@@ -29,7 +30,7 @@ export function parseProjectFile(
 ): OptionLayer | null {
   const isShared = file.endsWith('pyproject.toml');
   // A mistake in a file that is all about other tools is none of our business.
-  if (isShared && !text.includes('nbscribe')) {
+  if (isShared && !/nb-?_?sc/i.test(text)) {
     return null;
   }
   const document = parseToml(text, file);
@@ -47,8 +48,9 @@ export function parseProjectFile(
     return parseOptions(document, { file, spell: kebabCase });
   }
   if (nested === undefined) {
-    if (document.nbscribe !== undefined) {
-      throw new OptionError(file, 'nbscribe', 'must be [tool.nbscribe].');
+    const misplaced = misplacedTable(document);
+    if (misplaced) {
+      throw new OptionError(file, misplaced, 'must be [tool.nbscribe].');
     }
     return null;
   }
@@ -57,6 +59,17 @@ export function parseProjectFile(
   }
   const prefix = 'tool.nbscribe.';
   return parseOptions(nested, { file, prefix, spell: kebabCase });
+}
+
+/** The name of a table that looks meant for `[tool.nbscribe]`. */
+function misplacedTable(document: JsonObject): string | undefined {
+  const names = Object.entries(document).flatMap(([name, table]) => [
+    name,
+    ...Object.keys(isPlainObject(table) ? table : {}).map(
+      key => `${name}.${key}`
+    )
+  ]);
+  return names.find(name => closestName(name, ['nbscribe', 'tool.nbscribe']));
 }
 
 function parseToml(text: string, file: string): JsonObject {

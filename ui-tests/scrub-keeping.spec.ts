@@ -1,0 +1,163 @@
+import fs from 'node:fs';
+import { code, expect, md, notebook, stored, test } from './support/fixtures';
+import {
+  filesWith,
+  html,
+  notice,
+  ran,
+  SCRUBBED,
+  shown,
+  toast
+} from './support/scrub';
+
+const NO_KERNEL = { kernel: false };
+
+test('outputs find their cells in a file that changed, and wait for those that left', async ({
+  lab
+}) => {
+  lab.write(
+    '[tool.nbscribe]\nscrub-on-save = true\nremove-tagged-cells = ["private"]',
+    'pyproject.toml'
+  );
+  const name = 'deep/report.ipynb';
+  const options = { name, kernel: false };
+  await lab.create(
+    [
+      ran('f()', 'first'),
+      ran('g()', 'of g'),
+      ran('p()', 'of p', { tags: ['private'] }),
+      ran('f()', 'second'),
+      ran('h()', 'of h')
+    ],
+    options
+  );
+  await lab.save();
+  const branch = lab.text(name);
+  expect(branch).not.toMatch(/first|p\(\)/);
+
+  // Each id now belongs to another cell.
+  lab.write(
+    notebook(
+      ['new()', 'h()', 'f()', 'g(1)', 'f()'].map(source => code(source))
+    ),
+    name
+  );
+  await lab.reopen(options);
+  await expect
+    .poll(() => shown(lab))
+    .toEqual(['', 'of h', 'first', 'of p', '', 'second']);
+  await lab.save();
+
+  lab.write(branch, name);
+  await lab.reopen(options);
+  await expect
+    .poll(() => shown(lab))
+    .toEqual(['first', 'of p', 'of g', 'second', 'of h']);
+
+  await lab.start('nbscribe:purge-kept-outputs');
+  await lab.answer('This Notebook');
+  await expect(toast(lab, 'Purged')).toBeVisible();
+  expect(filesWith(lab, 'of h').join()).not.toContain('outputs-v1');
+  await lab.save();
+  await lab.reopen(options);
+  await expect(lab.cell(4)).toContainText('of h');
+});
+
+test('outputs keep their trust, and gain none', async ({ lab }) => {
+  const cells = [code('show()', [html('<b onclick="1">bold</b>')])];
+  const expectTrusted = async (isTrusted: boolean) => {
+    await lab.reopen(NO_KERNEL);
+    await expect(lab.cell(0).locator('b')).toHaveText('bold');
+    await expect(lab.cell(0).locator('b[onclick]')).toHaveCount(
+      Number(isTrusted)
+    );
+  };
+  const stored = (method: string) =>
+    lab.page.waitForResponse(
+      response =>
+        response.url().includes('kept-outputs') &&
+        response.request().method() === method
+    );
+  const trust = async () => {
+    await lab.start('nbscribe:review-trust');
+    await Promise.all([stored('PUT'), lab.answer('Trust')]);
+  };
+  await lab.create(cells, {
+    metadata: SCRUBBED,
+    trusted: false,
+    kernel: false
+  });
+  // The server signs this file, as it has no outputs.
+  await lab.save();
+  await expectTrusted(false);
+  await trust();
+  await expectTrusted(true);
+  await Promise.all([stored('PATCH'), lab.command('nbscribe:revoke-trust')]);
+  await expectTrusted(false);
+
+  const file = lab.file(
+    '.ipynb_checkpoints/nbscribe/outputs-v1/report.ipynb/manifest.json'
+  );
+  const manifest = JSON.parse(fs.readFileSync(file, 'utf8'));
+  manifest.cells[0].trusted = true;
+  fs.writeFileSync(file, JSON.stringify(manifest));
+  await expectTrusted(false);
+  await lab.save();
+  await expectTrusted(false);
+});
+
+test('with storing off, no output reaches the disk', async ({ lab }) => {
+  await lab.configure('nbscribe:scrub', 'scrubOnSave', true);
+  await lab.configure('nbscribe:scrub', 'storeOutputs', false);
+  const metadata = { nbscribe: { scrub: { storeOutputs: true } } };
+  await lab.create([code('print("hunter" + "2")')], { metadata });
+  await lab.runAll();
+  await expect(lab.cell(0)).toContainText('hunter2');
+  await lab.save();
+  await lab.command('nbscribe:clear-outputs-and-save');
+  expect(filesWith(lab, 'hunter')).not.toEqual([]);
+  expect(filesWith(lab, 'hunter2')).toEqual([]);
+});
+
+test('a notebook opens without its outputs, and a save loses none', async ({
+  lab
+}) => {
+  // Format 4.4, whose cells have no ids to follow through an edit.
+  const cells = [
+    ran('a', 'heavy a'),
+    ran('b', 'heavy b'),
+    md('<< x >>', { '<< x >>': stored('heavy x') })
+  ];
+  lab.write({ ...notebook([]), cells, nbformat_minor: 4 });
+  const bodies: Promise<string>[] = [];
+  lab.page.on('response', response => {
+    if (response.url().includes('report.ipynb')) {
+      bodies.push(response.text().catch(() => ''));
+    }
+  });
+  await lab.command('filebrowser:refresh');
+  await lab.page
+    .locator('.jp-DirListing-item', { hasText: 'report.ipynb' })
+    .click({ button: 'right' });
+  await lab.page
+    .getByRole('menuitem', { name: 'Open Without Outputs' })
+    .click();
+  await expect(notice(lab)).toContainText('Opened without');
+  expect(await shown(lab)).toEqual(['', '', '']);
+  const received = (await Promise.all(bodies)).join();
+  expect(received).toContain('<< x >>');
+  expect(received).not.toContain('heavy');
+
+  await lab.page.reload();
+  await lab.open(NO_KERNEL);
+  await expect(notice(lab)).toContainText('Opened without');
+  await lab.type(0, ' + 1');
+  await lab.save();
+  expect(lab.text()).not.toContain('heavy');
+
+  await notice(lab).getByText('Load Outputs').click();
+  await expect.poll(() => shown(lab)).toEqual(['heavy a', 'heavy b', '']);
+  await expect(notice(lab)).toBeHidden();
+  await lab.save();
+  expect(lab.text()).toMatch(/heavy a[^]*a \+ 1[^]*heavy b[^]*heavy x/);
+});

@@ -1,0 +1,22 @@
+import { expect, test } from './support/fixtures';
+import { notice, ran } from './support/scrub';
+
+test.use({ serverOptions: { serverExtension: false } });
+
+test('without the server extension a project still scrubs, and says what is missing', async ({
+  lab
+}) => {
+  const name = 'deep/report.ipynb';
+  lab.write('scrub-on-save = true\nkeep-counts = true', 'nbscribe.toml');
+  await lab.create([ran('a', 'output')], { name, kernel: false });
+  await expect(notice(lab)).toContainText('will not come back');
+  await lab.save();
+  expect(lab.read(name).cells[0]).toMatchObject({
+    outputs: [],
+    execution_count: 1
+  });
+  await expect(lab.cell(0)).toContainText('output');
+
+  await lab.start('nbscribe:open-without-outputs', { path: lab.path(name) });
+  await expect(lab.dialog).toContainText('needs the nbscribe server extension');
+});
