@@ -1,3 +1,4 @@
+import type { CellChange } from '@jupyter/ydoc';
 import type { ICellModel } from '@jupyterlab/cells';
 import type { INotebookModel } from '@jupyterlab/notebook';
 import type { IDisposable } from '@lumino/disposable';
@@ -9,6 +10,7 @@ import { sourceOf } from './notebooks';
 /** A cell as it was. */
 export interface ICellSnapshot {
   readonly id: string;
+  readonly type: string;
   readonly source: string;
   readonly attachments: Readonly<JsonObject>;
 }
@@ -17,6 +19,14 @@ export interface ICellSnapshot {
 export interface IRegrouping {
   readonly before: readonly ICellSnapshot[];
   readonly after: readonly ICellModel[];
+}
+
+/** The cells whose source or attachments one edit changed, or that it added or removed. */
+export interface ICellsEdit {
+  readonly before: readonly ICellSnapshot[];
+  readonly after: readonly ICellModel[];
+  /** The split or merge, if the edit was one. */
+  readonly regrouping: IRegrouping | null;
 }
 
 /**
@@ -35,6 +45,11 @@ export class RegroupingWatcher implements IDisposable {
     return this._regrouped;
   }
 
+  /** Emitted in the microtask after any edit, and after `regrouped`. */
+  get edited(): ISignal<this, ICellsEdit> {
+    return this._edited;
+  }
+
   get isDisposed(): boolean {
     return this._isDisposed;
   }
@@ -45,9 +60,13 @@ export class RegroupingWatcher implements IDisposable {
     Signal.clearData(this);
   }
 
-  private _onCellChanged(cell: ICellModel): void {
-    this._edited.add(cell);
-    this._schedule(null);
+  private _watch(cell: ICellModel): void {
+    cell.sharedModel.changed.connect((_: unknown, change: CellChange) => {
+      if (change.sourceChange || change.attachmentsChange) {
+        this._touched.add(cell);
+        this._schedule(null);
+      }
+    }, this);
   }
 
   private _schedule(changedList: unknown): void {
@@ -66,8 +85,11 @@ export class RegroupingWatcher implements IDisposable {
     if (this._listChanged) {
       this._compare();
     } else {
-      this._edited.forEach(cell => this._snapshots.set(cell, snapshot(cell)));
-      this._edited.clear();
+      const after = [...this._touched];
+      const before = after.flatMap(cell => this._snapshots.get(cell) ?? []);
+      after.forEach(cell => this._snapshots.set(cell, snapshot(cell)));
+      this._touched.clear();
+      this._edited.emit({ before, after, regrouping: null });
     }
   }
 
@@ -78,15 +100,15 @@ export class RegroupingWatcher implements IDisposable {
       const known = old.get(cell);
       current.set(
         cell,
-        known && !this._edited.has(cell) ? known : snapshot(cell)
+        known && !this._touched.has(cell) ? known : snapshot(cell)
       );
-      if (!known && cell.type !== 'code') {
-        cell.contentChanged.connect(this._onCellChanged, this);
+      if (!known) {
+        this._watch(cell);
       }
     }
     this._snapshots = current;
     this._listChanged = false;
-    this._edited.clear();
+    this._touched.clear();
 
     const differs = (cell: ICellModel): boolean =>
       old.get(cell)?.source !== current.get(cell)?.source;
@@ -94,27 +116,37 @@ export class RegroupingWatcher implements IDisposable {
       .filter(([cell]) => differs(cell))
       .map(([, was]) => was);
     const after = [...current.keys()].filter(differs);
-    if (
+    const isRegrouping =
       before.length > 0 &&
       before.length !== after.length &&
-      ink(before.map(cell => cell.source)) === ink(after.map(sourceOf))
-    ) {
-      this._regrouped.emit({ before, after });
+      ink(before.map(cell => cell.source)) === ink(after.map(sourceOf));
+    const regrouping = isRegrouping ? { before, after } : null;
+    if (regrouping) {
+      this._regrouped.emit(regrouping);
     }
+    const changed = (cell: ICellModel): boolean =>
+      old.get(cell) !== current.get(cell);
+    this._edited.emit({
+      before: [...old].filter(([cell]) => changed(cell)).map(([, was]) => was),
+      after: [...current.keys()].filter(changed),
+      regrouping
+    });
   }
 
-  private _edited = new Set<ICellModel>();
+  private _edited = new Signal<this, ICellsEdit>(this);
   private _isDisposed = false;
   private _listChanged = false;
   private _model: INotebookModel;
   private _regrouped = new Signal<this, IRegrouping>(this);
   private _scheduled = false;
   private _snapshots = new Map<ICellModel, ICellSnapshot>();
+  private _touched = new Set<ICellModel>();
 }
 
 function snapshot(cell: ICellModel): ICellSnapshot {
   return {
     id: cell.id,
+    type: cell.type,
     source: sourceOf(cell),
     attachments: attachmentsOf(cell)
   };

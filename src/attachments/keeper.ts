@@ -1,0 +1,214 @@
+import type { YNotebook } from '@jupyter/ydoc';
+import { Notification } from '@jupyterlab/apputils';
+import type { ICellModel } from '@jupyterlab/cells';
+import type { TranslationBundle } from '@jupyterlab/translation';
+import type { IDisposable } from '@lumino/disposable';
+import { Signal } from '@lumino/signaling';
+import { isSame } from '../core/attachments/content';
+import { findLinks, SCHEME } from '../core/attachments/links';
+import { shareOut } from '../core/attachments/regroup';
+import type { JsonObject } from '../core/json';
+import { isStoredValue } from '../core/storedvalue';
+import { attachmentsOf, updateAttachments } from '../host/cellattachments';
+import { sourceOf, type NotebookContext } from '../host/notebooks';
+import {
+  RegroupingWatcher,
+  type ICellsEdit,
+  type ICellSnapshot,
+  type IRegrouping
+} from '../host/regrouping';
+import { editQuietly } from './celledit';
+
+/**
+ * Keeps attachments with their links, which JupyterLab does not.
+ *
+ * It remembers what each cell has held, and gives a file back when a link to it appears:
+ * by an undo, a paste, a change of type, a split or a merge.
+ */
+export class AttachmentKeeper implements IDisposable {
+  constructor(context: NotebookContext, trans: TranslationBundle) {
+    this._context = context;
+    this._trans = trans;
+    this._watcher = new RegroupingWatcher(context.model);
+    this._watcher.edited.connect(this._onEdited, this);
+    context.saveState.connect(this._onSaveState, this);
+    const { ydoc } = context.model.sharedModel as YNotebook;
+    ydoc.on('afterTransaction', ({ local }) => {
+      if (!local && !this._isRemote) {
+        this._isRemote = true;
+        queueMicrotask(() => (this._isRemote = false));
+      }
+    });
+  }
+
+  get isDisposed(): boolean {
+    return this._watcher.isDisposed;
+  }
+
+  dispose(): void {
+    this._watcher.dispose();
+    this._held.clear();
+    this._cut.clear();
+    Signal.clearData(this);
+  }
+
+  private _onEdited(_: unknown, edit: ICellsEdit): void {
+    const after = new Map(edit.after.map(cell => [cell.id, cell]));
+    edit.before.forEach(was => this._remember(was, after.get(was.id)));
+    // A collaborator's page mends their edits; two renames of a link would garble it.
+    if (this._isRemote) {
+      return;
+    }
+    if (edit.regrouping) {
+      this._regroup(edit.regrouping);
+      return;
+    }
+    const before = new Map(edit.before.map(was => [was.id, was]));
+    for (const cell of edit.after) {
+      if (cell.type !== 'code') {
+        this._restore(cell, before.get(cell.id));
+      }
+    }
+  }
+
+  private _remember(was: ICellSnapshot, now: ICellModel | undefined): void {
+    const source = now ? sourceOf(now) : '';
+    for (const [key, attachment] of Object.entries(was.attachments)) {
+      if (!isStoredValue(attachment)) {
+        this._heldBy(was.id).set(key, attachment);
+        if (was.source.includes(key) && !source.includes(key)) {
+          this._cut.set(key, attachment);
+        }
+      } else if (now?.type === 'code') {
+        this._heldBy(was.id).set(key, attachment);
+      }
+    }
+  }
+
+  private _restore(cell: ICellModel, was: ICellSnapshot | undefined): void {
+    const source = sourceOf(cell);
+    const held = this._held.get(cell.id);
+    const present = attachmentsOf(cell);
+    const restored = new Map<string, unknown>();
+    if (was?.type === 'code') {
+      for (const [key, attachment] of held ?? []) {
+        if (source.includes(key)) {
+          restored.set(key, attachment);
+        }
+        // A value that is cleared later must stay so.
+        if (isStoredValue(attachment)) {
+          held?.delete(key);
+        }
+      }
+    }
+    if (source.includes(SCHEME)) {
+      const keys = [...(held?.keys() ?? []), ...this._cut.keys()];
+      const old = was && was.type !== 'code' ? findLinks(was.source, keys) : [];
+      const oldKeys = new Set(old.map(link => link.key));
+      for (const { key } of findLinks(source, keys)) {
+        if (!oldKeys.has(key) && !Object.hasOwn(present, key)) {
+          // A cell that comes whole, as from the file, borrows nothing.
+          restored.set(key, held?.get(key) ?? (was && this._borrow(key)));
+        }
+      }
+    }
+    const changes = [...restored].filter(
+      ([key, file]) => file !== undefined && !Object.hasOwn(present, key)
+    );
+    updateAttachments(cell, Object.fromEntries(changes));
+  }
+
+  /** The file of a link that was cut or copied from another cell, unless that is in doubt. */
+  private _borrow(key: string): unknown {
+    const files = [...this._context.model.cells]
+      .map(attachmentsOf)
+      .filter(attachments => Object.hasOwn(attachments, key))
+      .map(attachments => attachments[key]);
+    const isClear = files.every(file => isSame(file, files[0]));
+    return this._cut.get(key) ?? (isClear ? files[0] : undefined);
+  }
+
+  private _regroup({ before, after }: IRegrouping): void {
+    const donors = before.map(({ id, type, source, attachments }) => ({
+      source,
+      attachments:
+        type === 'code'
+          ? Object.fromEntries(this._held.get(id) ?? [])
+          : attachments
+    }));
+    const sources = after.map(sourceOf);
+    const shares = shareOut(donors, sources);
+    const moved = new Set(shares.flatMap(({ files }) => [...files.keys()]));
+    // Other watchers have yet to see this edit, and would not know it with links renamed.
+    queueMicrotask(() =>
+      after.forEach((cell, index) => {
+        if (cell.isDisposed || sourceOf(cell) !== sources[index]) {
+          return;
+        }
+        const { files, edits } = shares[index];
+        if (cell.type === 'code') {
+          files.forEach((file, key) => this._heldBy(cell.id).set(key, file));
+        }
+        const attachments =
+          cell.type === 'code' ? {} : changesFor(cell, files, moved);
+        editQuietly({ cell, text: edits, attachments });
+      })
+    );
+  }
+
+  private _onSaveState(_: unknown, state: string): void {
+    if (state !== 'completed') {
+      return;
+    }
+    [...this._context.model.cells].forEach((cell, index) => {
+      const held = cell.type === 'code' && this._held.get(cell.id);
+      if (
+        held &&
+        !this._warned.has(cell) &&
+        findLinks(sourceOf(cell), [...held.keys()]).some(({ key }) =>
+          held.has(key)
+        )
+      ) {
+        this._warned.add(cell);
+        Notification.warning(
+          this._trans.__(
+            'Cell %1 is a code cell, so its attachments were not saved. Change it back to Markdown before closing the notebook.',
+            index + 1
+          ),
+          { autoClose: false }
+        );
+      }
+    });
+  }
+
+  private _heldBy(id: string): Map<string, unknown> {
+    const held = this._held.get(id) ?? new Map<string, unknown>();
+    this._held.set(id, held);
+    return held;
+  }
+
+  private _context: NotebookContext;
+  /** By key, the file whose link last left a cell. */
+  private _cut = new Map<string, unknown>();
+  /** By cell id and key, what each cell last held. */
+  private _held = new Map<string, Map<string, unknown>>();
+  private _isRemote = false;
+  private _trans: TranslationBundle;
+  private _warned = new WeakSet<ICellModel>();
+  private _watcher: RegroupingWatcher;
+}
+
+/** What gives a cell its share of the files, and rids it of those that went elsewhere. */
+function changesFor(
+  cell: ICellModel,
+  files: ReadonlyMap<string, unknown>,
+  moved: ReadonlySet<string>
+): JsonObject {
+  const present = attachmentsOf(cell);
+  return Object.fromEntries([
+    ...Object.keys(present)
+      .filter(key => moved.has(key) && !files.has(key))
+      .map(key => [key, undefined]),
+    ...[...files].filter(([key, file]) => !isSame(present[key], file))
+  ]);
+}

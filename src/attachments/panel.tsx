@@ -1,0 +1,165 @@
+import type { INotebookTracker, NotebookPanel } from '@jupyterlab/notebook';
+import type { TranslationBundle } from '@jupyterlab/translation';
+import { Button, LabIcon, ReactWidget } from '@jupyterlab/ui-components';
+import type { Message } from '@lumino/messaging';
+import { Throttler } from '@lumino/polling';
+import * as React from 'react';
+import { formatSize } from '../host/format';
+import { ItemActions } from './itemactions';
+import { listItems } from './items';
+import { Row } from './row';
+
+const paperclipIcon = new LabIcon({
+  name: 'nbscribe:attachments',
+  svgstr:
+    '<svg xmlns="http://www.w3.org/2000/svg" width="16" viewBox="0 0 24 24" fill="none"><path class="jp-icon3" stroke="#616161" stroke-width="2" stroke-linecap="round" d="M17.5 7v9.5a5.5 5.5 0 0 1-11 0V5.75a3.75 3.75 0 0 1 7.5 0V16a2 2 0 0 1-4 0V7"/></svg>'
+});
+
+/** Rows are drawn this many at a time, since a report may store thousands of values. */
+const PAGE = 100;
+
+type Scope = 'cell' | 'notebook';
+
+/** The side panel that lists what the current notebook carries. */
+export class AttachmentsPanel extends ReactWidget {
+  constructor(tracker: INotebookTracker, trans: TranslationBundle) {
+    super();
+    this._tracker = tracker;
+    this._trans = trans;
+    this.id = 'nbscribe-attachments';
+    this.title.icon = paperclipIcon;
+    this.title.caption = trans.__('Attachments');
+    this.addClass('jp-nbscribe-attachments');
+    this.node.setAttribute('role', 'region');
+    this.node.setAttribute('aria-label', trans.__('Attachments'));
+    tracker.currentChanged.connect(this._follow, this);
+    tracker.activeCellChanged.connect(this._refresh, this);
+    this._follow();
+  }
+
+  override dispose(): void {
+    this._throttler.dispose();
+    super.dispose();
+  }
+
+  protected override onAfterShow(msg: Message): void {
+    super.onAfterShow(msg);
+    this.update();
+  }
+
+  protected render(): React.ReactElement {
+    const trans = this._trans;
+    const scopes: [Scope, string][] = [
+      ['cell', trans.__('Active Cell')],
+      ['notebook', trans.__('Notebook')]
+    ];
+    return (
+      <>
+        <h2>{trans.__('Attachments')}</h2>
+        <div className="jp-nbscribe-attachments-scope" role="group">
+          {scopes.map(([scope, label]) => (
+            <button
+              key={scope}
+              aria-pressed={scope === this._scope}
+              onClick={() => {
+                this._scope = scope;
+                this.update();
+              }}
+            >
+              {label}
+            </button>
+          ))}
+        </div>
+        {this.isVisible && this._renderList()}
+      </>
+    );
+  }
+
+  private _renderList(): React.ReactElement {
+    const trans = this._trans;
+    const panel = this._panel;
+    if (!panel || panel.isDisposed) {
+      return placeholder(trans.__('Open a notebook to see its attachments.'));
+    }
+    const isWhole = this._scope === 'notebook';
+    const active = panel.content.activeCell?.model;
+    const items =
+      isWhole || active
+        ? listItems(panel.context.model, isWhole ? undefined : active)
+        : [];
+    if (items.length === 0) {
+      return placeholder(
+        isWhole
+          ? trans.__('This notebook has no attachments.')
+          : trans.__('This cell has no attachments.'),
+        trans.__('Drop a file on a Markdown cell, or use Edit > Attach File.')
+      );
+    }
+    const actions = new ItemActions(panel, trans);
+    const total = formatSize(items.reduce((sum, { size }) => sum + size, 0));
+    return (
+      <>
+        <ul>
+          {items.slice(0, this._shown).map(item => (
+            <Row
+              key={`${item.cell?.id}/${item.key}`}
+              item={item}
+              actions={actions}
+              showCell={isWhole}
+              trans={trans}
+            />
+          ))}
+        </ul>
+        <div className="jp-nbscribe-attachments-total">
+          {trans._n('%1 item, %2', '%1 items, %2', items.length, total)}
+          {items.length > this._shown && (
+            <Button
+              minimal
+              small
+              onClick={() => {
+                this._shown += PAGE;
+                this.update();
+              }}
+            >
+              {trans.__('Show More')}
+            </Button>
+          )}
+        </div>
+      </>
+    );
+  }
+
+  private _follow(): void {
+    this._panel?.context.model.contentChanged.disconnect(this._refresh, this);
+    this._panel = this._tracker.currentWidget;
+    this._panel?.context.model.contentChanged.connect(this._refresh, this);
+    this._shown = PAGE;
+    this.update();
+  }
+
+  private _refresh(): void {
+    if (this.isVisible) {
+      void this._throttler.invoke();
+    }
+  }
+
+  private _panel: NotebookPanel | null = null;
+  private _scope: Scope = 'notebook';
+  private _shown = PAGE;
+  private _throttler = new Throttler(() => this.update(), {
+    limit: 100,
+    edge: 'trailing'
+  });
+  private _tracker: INotebookTracker;
+  private _trans: TranslationBundle;
+}
+
+function placeholder(...lines: string[]): React.ReactElement {
+  return (
+    <div className="jp-nbscribe-attachments-empty">
+      {lines.map(line => (
+        <p key={line}>{line}</p>
+      ))}
+    </div>
+  );
+}
