@@ -1,0 +1,1 @@
+"""Many checkpoints for each notebook. docs/history.md describes the store."""

@@ -1,0 +1,67 @@
+"""Converts between the bytes of a checkpoint and the notebook that a page works with."""
+
+import json
+from typing import Any
+
+import nbformat
+from nbformat import NotebookNode
+
+from nbscribe.values import is_stored_value
+
+# nbformat checks little before it walks a notebook, so it fails in all of these ways.
+_MALFORMED = (
+    ValueError,
+    AttributeError,
+    KeyError,
+    TypeError,
+    RecursionError,
+    nbformat.ValidationError,
+)
+
+
+class NotANotebookError(Exception):
+    pass
+
+
+def to_bytes(content: dict[str, Any]) -> bytes:
+    """The bytes that saving `content` would write, which bear no mark of trust."""
+    try:
+        if content["nbformat"] != 4:
+            raise ValueError("'nbformat' must be 4")
+        return f"{nbformat.v4.writes(nbformat.from_dict(content))}\n".encode()
+    except _MALFORMED as error:
+        raise NotANotebookError(f"the content is not a notebook ({error!r})") from error
+
+
+def to_json(content: bytes) -> str:
+    """A checkpoint as the contents API would give it, in format 4."""
+    return json.dumps(_read(content))
+
+
+def without_outputs(content: bytes) -> bytes:
+    """Remove all that a kernel produced. A notebook with none of it keeps its bytes."""
+    notebook = _read(content)
+    try:
+        found = notebook.metadata.pop("widgets", None) is not None
+        for cell in notebook.cells:
+            if cell.get("outputs"):
+                cell.update(outputs=[], execution_count=None)
+                found = True
+            attachments = cell.get("attachments", {})
+            for key in [key for key, value in attachments.items() if is_stored_value(value)]:
+                del attachments[key]
+                found = True
+    except _MALFORMED as error:
+        raise NotANotebookError(f"the content is not a notebook ({error!r})") from error
+    return to_bytes(notebook) if found else content
+
+
+def _read(content: bytes) -> NotebookNode:
+    try:
+        # Decoded as JSON is, so that a byte-order mark is no obstacle.
+        text = content.decode(json.detect_encoding(content))
+        notebook: NotebookNode = nbformat.convert(nbformat.reader.reads(text), 4)
+    except _MALFORMED as error:
+        cause = type(error).__name__
+        raise NotANotebookError(f"the content is not a notebook ({cause})") from error
+    return notebook

@@ -1,0 +1,226 @@
+"""The checkpoints of one notebook.
+
+Chunks are on disk before the entry that names them, and each file appears whole or not at
+all. So a crash leaves at worst some unused chunks, and readers need no lock.
+"""
+
+import json
+import os
+import shutil
+import time
+from contextlib import suppress
+from dataclasses import replace
+from datetime import datetime, timedelta, timezone
+from pathlib import Path
+
+from nbscribe.server.sidecar import sync_folder, write_atomically
+
+from .chunks import DIGEST, Chunks, digest_of, split
+from .content import without_outputs
+from .entries import (
+    KINDS,
+    Entry,
+    Label,
+    is_id,
+    list_digest,
+    new_id,
+    read_digests,
+    read_entry,
+    write_entry,
+)
+from .errors import DamagedError, NoSuchCheckpointError, UnusableStoreError
+from .layout import changing, history_folder, make_folder, unlinked
+from .policy import Policy, parse_policy
+from .retention import expired, oversize
+
+MEGABYTE = 1_000_000
+MAX_NOTEBOOK_SIZE = 1000 * MEGABYTE
+
+# Without locks, an unused chunk may be one that another server is about to name.
+_UNLOCKED_GRACE_SECONDS = 3600
+
+
+class History:
+    def __init__(self, notebook: Path, folder: Path | None = None) -> None:
+        """`folder` is for the history of a deleted notebook, which lies elsewhere."""
+        self.notebook = notebook
+        self.folder = folder or history_folder(notebook)
+        self._entries = unlinked(self.folder / "entries")
+        self._chunks = Chunks(unlinked(self.folder / "chunks"))
+        self._policy = self.folder / "policy.json"
+
+    def entries(self) -> list[Entry]:
+        """Oldest first. Only damage to their headers shows; see `checked_entries`."""
+        entries = []
+        for name in self._ids():
+            # Another server may be pruning.
+            with suppress(FileNotFoundError):
+                entries.append(read_entry(self._entries / name))
+        return entries
+
+    def checked_entries(self) -> list[Entry]:
+        """As `entries`, with a `problem` also for those whose chunks are missing."""
+        entries = self.entries()
+        present = set()
+        with suppress(FileNotFoundError):
+            present = {file.name for file in self._chunks.folder.iterdir()}
+        checked = []
+        for entry in entries:
+            try:
+                whole = present.issuperset(read_digests(self._entries, entry))
+                checked.append(entry if whole else replace(entry, problem="a part is missing"))
+            except DamagedError as error:
+                checked.append(replace(entry, problem=str(error)))
+            except FileNotFoundError:
+                continue
+        return checked
+
+    def read(self, entry_id: str) -> bytes:
+        entry = self._entry(entry_id)
+        content = bytearray()
+        for digest in read_digests(self._entries, entry):
+            content += self._chunks.read(digest)
+            if len(content) > min(entry.size, MAX_NOTEBOOK_SIZE):
+                break
+        if len(content) != entry.size:
+            raise DamagedError("it is not of the size recorded")
+        return bytes(content)
+
+    def add_file(self, label: Label, default: Policy | None = None) -> Entry:
+        """Checkpoint the notebook's file."""
+        if self.notebook.stat().st_size > MAX_NOTEBOOK_SIZE:
+            raise UnusableStoreError(f"the notebook is over {MAX_NOTEBOOK_SIZE // MEGABYTE} MB")
+        return self.add(self.notebook.read_bytes(), label, default)
+
+    def add(self, content: bytes, label: Label, default: Policy | None = None) -> Entry:
+        """Checkpoint `content`, unless the latest checkpoint has it, and prune.
+
+        `default` stands in if no policy was ever set for this notebook.
+        """
+        policy = self.policy(default)
+        if not (policy or default or Policy()).outputs:
+            content = without_outputs(content)
+        chunks = split(content)
+        digests = [digest_of(chunk) for chunk in chunks]
+        with changing(self.notebook) as exclusive:
+            for folder in (self.folder, self._entries, self._chunks.folder):
+                if not folder.is_dir():
+                    sync_folder(make_folder(folder).parent)
+            entries = self.entries()
+            entry = _next_entry(entries, label, len(content), list_digest(digests))
+            try:
+                if not exclusive:
+                    self._touch(digests)
+                self._chunks.write(dict(zip(digests, chunks, strict=True)))
+                if not self._is_recorded(entry, entries):
+                    write_entry(self._entries, entry, digests)
+            except OSError:
+                # Give a full disk its room back.
+                with suppress(OSError):
+                    self._collect(exclusive)
+                raise
+            if policy:
+                # The checkpoint is made, whatever becomes of this.
+                with suppress(OSError):
+                    others = [other for other in entries if other.id != entry.id]
+                    self._prune([*others, entry], policy, exclusive)
+        return entry
+
+    def delete(self, entry_id: str) -> None:
+        self._entry(entry_id)
+        with changing(self.notebook) as exclusive:
+            (self._entries / entry_id).unlink(missing_ok=True)
+            self._collect(exclusive)
+
+    def erase(self) -> None:
+        """Remove every checkpoint. The policy stays."""
+        if self.folder.is_dir():
+            with changing(self.notebook):
+                for folder in (self._entries, self._chunks.folder):
+                    with suppress(FileNotFoundError):
+                        shutil.rmtree(folder)
+
+    def policy(self, default: Policy | None = None) -> Policy | None:
+        """None if it is damaged or of a later version, and then nothing is pruned."""
+        try:
+            return parse_policy(json.loads(self._policy.read_bytes()))
+        except FileNotFoundError:
+            return default or Policy()
+        except (ValueError, RecursionError):
+            return None
+
+    def set_policy(self, policy: Policy) -> None:
+        if self.policy() not in (policy, None):
+            with changing(self.notebook):
+                make_folder(self.folder)
+                write_atomically(self._policy, policy.to_bytes())
+
+    def _ids(self) -> list[str]:
+        try:
+            return sorted(file.name for file in self._entries.iterdir() if is_id(file.name))
+        except FileNotFoundError:
+            return []
+
+    def _entry(self, entry_id: str) -> Entry:
+        if is_id(entry_id):
+            with suppress(FileNotFoundError):
+                return read_entry(self._entries / entry_id)
+        raise NoSuchCheckpointError(entry_id)
+
+    def _is_recorded(self, entry: Entry, entries: list[Entry]) -> bool:
+        with suppress(DamagedError):
+            return entry in entries and read_digests(self._entries, entry) is not None
+        return False
+
+    def _touch(self, digests: list[str]) -> None:
+        for digest in digests:
+            with suppress(FileNotFoundError):
+                os.utime(self._chunks.folder / digest)
+
+    def _chunks_of(self, entry_id: str) -> set[str]:
+        # Whatever looks like a digest, so that a damaged entry keeps what is left of it.
+        with suppress(FileNotFoundError):
+            return set(DIGEST.findall((self._entries / entry_id).read_bytes().decode("latin-1")))
+        return set()
+
+    def _prune(self, entries: list[Entry], policy: Policy, exclusive: bool) -> None:
+        doomed = expired(entries, policy, datetime.now(timezone.utc))
+        kept = [entry for entry in entries if entry not in doomed]
+        limit = policy.max_megabytes * MEGABYTE
+        if sum(entry.size for entry in kept) > limit:
+            sizes = self._chunks.sizes()
+            if sum(sizes.values()) > limit:
+                chunks = {entry.id: self._chunks_of(entry.id) for entry in kept}
+                doomed |= oversize(kept, chunks, sizes, limit)
+        for entry in doomed:
+            (self._entries / entry.id).unlink(missing_ok=True)
+        if doomed:
+            self._collect(exclusive)
+
+    def _collect(self, exclusive: bool) -> None:
+        """Remove the chunks that no entry names, and what a crash left half written."""
+        used = {digest for entry_id in self._ids() for digest in self._chunks_of(entry_id)}
+        for folder in (self._chunks.folder, self._entries, self.folder):
+            for file in folder.iterdir():
+                name = file.name
+                if name in used or not (DIGEST.fullmatch(name) or name.endswith(".tmp")):
+                    continue
+                with suppress(FileNotFoundError):
+                    if exclusive or time.time() - file.stat().st_mtime > _UNLOCKED_GRACE_SECONDS:
+                        file.unlink()
+
+
+def _next_entry(entries: list[Entry], label: Label, size: int, digest: str) -> Entry:
+    """A new entry, or else the latest, if it has this content, with the stronger label."""
+    now = datetime.now(timezone.utc)
+    if not entries:
+        return Entry(new_id(now), label, size, digest)
+    latest = entries[-1]
+    old = latest.label
+    has_other_name = old.name and label.name and old.name != label.name
+    if latest.digest != digest or has_other_name:
+        # Later than the latest, even if another server's clock is ahead.
+        return Entry(new_id(max(now, latest.time + timedelta(microseconds=1))), label, size, digest)
+    stronger = max(old, label, key=lambda each: KINDS.index(each.kind))
+    merged = replace(stronger, name=old.name or label.name, unsaved=old.unsaved and label.unsaved)
+    return replace(latest, label=merged)
