@@ -1,0 +1,124 @@
+import { backoff, isInterval } from '../backoff';
+import { isSameWork, untrustedNotebook, type ICell } from '../cells';
+import { compareCells, isUnchanged } from '../compare';
+import { completeDraft, fitDraft } from '../draft';
+import { compareLines } from '../lines';
+
+const cell = (source: string, rest = {}): ICell => ({
+  cell_type: 'code',
+  source,
+  metadata: {},
+  outputs: [],
+  ...rest
+});
+const cells = (...sources: string[]) => sources.map(source => cell(source));
+const notebook = (cells: ICell[], metadata = {}) => ({ cells, metadata });
+const summary = (earlier: ICell[], current: ICell[]) =>
+  compareCells(earlier, current).map(
+    row =>
+      `${row.earlier?.index ?? '-'}>${row.current?.index ?? '-'}${row.moved ? ' moved' : ''}`
+  );
+
+function random(seed: number) {
+  return (below: number) => (seed = (seed * 48271) % 0x7fffffff) % below;
+}
+
+describe('compareCells', () => {
+  it('shows a deleted cell where it was', () => {
+    const rows = compareCells(cells('a', 'b', 'c'), cells('new', 'a', 'c'));
+    expect(rows.map(row => [row.earlier?.cell.source, row.position])).toEqual([
+      [undefined, 0],
+      ['a', 1],
+      ['b', 2],
+      ['c', 2]
+    ]);
+  });
+
+  it('marks only the cell that moved', () => {
+    expect(summary(cells(...'abcd'), cells(...'dabc'))).toEqual([
+      '3>0 moved',
+      '0>1',
+      '1>2',
+      '2>3'
+    ]);
+  });
+
+  it('goes by source when ids were renumbered, and by id after a rewrite', () => {
+    const earlier = [cell('a', { id: '0' }), cell('b', { id: '1' })];
+    expect(summary(earlier, [cell('b', { id: '0' })])).toEqual(['0>-', '1>0']);
+    expect(summary(earlier, [cell('z', { id: '1' })])).toEqual(['0>-', '1>0']);
+  });
+
+  it('pairs an edited cell that has no id with what resembles it', () => {
+    expect(
+      summary(cells('total = a + b'), cells('plot', 'total = a - b'))
+    ).toEqual(['->0', '0>1']);
+  });
+
+  it('lists each cell once, and finds no change in a copy', () => {
+    const next = random(1);
+    const some = () =>
+      Array.from({ length: next(12) }, () =>
+        cell(`x${next(5)} = ${next(3)}`, next(2) ? { id: `${next(9)}` } : {})
+      );
+    for (let round = 0; round < 300; round++) {
+      const [a, b] = [some(), some()];
+      const rows = compareCells(a, b);
+      expect(rows.flatMap(row => row.current?.cell ?? [])).toEqual(b);
+      expect(
+        rows.flatMap(row => row.earlier?.index ?? []).sort((x, y) => x - y)
+      ).toEqual([...a.keys()]);
+      expect(compareCells(a, structuredClone(a)).every(isUnchanged)).toBe(true);
+    }
+  });
+});
+
+it('compareLines leaves out long unchanged stretches', () => {
+  const lines = compareLines('1\n2\n3\n4\n5\n6\nold', '1\n2\n3\n4\n5\n6\nnew');
+  expect(lines.map(line => ('text' in line ? line.text : line.count))).toEqual([
+    3,
+    ...['4', '5', '6', 'old', 'new']
+  ]);
+  expect(lines.slice(-2).map(line => line.kind)).toEqual(['removed', 'added']);
+});
+
+describe('a stored notebook', () => {
+  it('loses its marks of trust', () => {
+    const raw = notebook([cell('a', { metadata: { trusted: true, x: 1 } })]);
+    expect(untrustedNotebook(raw).cells[0].metadata).toEqual({ x: 1 });
+    expect(() => untrustedNotebook({ cells: [null] })).toThrow('no type');
+  });
+
+  it('is the same work whatever its ids, counts and kernel', () => {
+    const a = notebook([cell('a', { id: '1', execution_count: 1 })]);
+    const b = notebook([cell('a', { id: '2' })], { language_info: {} });
+    expect(isSameWork(a, b)).toBe(true);
+    expect(isSameWork(a, { ...b, metadata: { title: 'x' } })).toBe(false);
+    expect(isSameWork(a, notebook([cell('a', { outputs: [{}] })]))).toBe(false);
+  });
+});
+
+it('a draft sheds outputs, then images, and gets them back from the file', () => {
+  const image = { 'a.png': { 'image/png': 'i'.repeat(1000) } };
+  const full = notebook(
+    [
+      cell('plot()', { outputs: [{ text: 'o'.repeat(1000) }] }),
+      { cell_type: 'markdown', source: 'see', metadata: {}, attachments: image }
+    ],
+    { widgets: { state: 1 } }
+  );
+  const drafts = [3000, 1500, 500].map(limit => fitDraft(full, limit)!);
+  expect(drafts.map(({ omitted }) => omitted)).toEqual([
+    [],
+    ['outputs'],
+    ['outputs', 'attachments']
+  ]);
+  expect(JSON.stringify(drafts[2]).length).toBeLessThan(500);
+  drafts.forEach(draft => expect(completeDraft(draft, full)).toEqual(full));
+  expect(fitDraft(full, 5)).toBeNull();
+});
+
+it('backs off tenfold, up to ten minutes', () => {
+  expect([0.1, 5, 100].map(backoff)).toEqual([1, 50, 600]);
+  expect([0, 1, 0.01, -1, '5', NaN, 1e9].filter(isInterval)).toEqual([0, 1]);
+});

@@ -1,0 +1,87 @@
+import { isJsonObject, joinLines, type JsonObject } from '../json';
+
+/** A cell in nbformat's shape, of which only these members have been checked. */
+export interface ICell extends JsonObject {
+  cell_type: string;
+  source: string;
+  metadata: JsonObject;
+}
+
+export interface INotebook extends JsonObject {
+  cells: ICell[];
+  metadata: JsonObject;
+}
+
+export type Aspect = 'type' | 'source' | 'outputs' | 'attachments' | 'metadata';
+
+/** Read a stored notebook. Whatever it says of its own trust is dropped. */
+export function untrustedNotebook(raw: unknown): INotebook {
+  if (!isJsonObject(raw) || !Array.isArray(raw.cells)) {
+    throw new Error('It has no list of cells.');
+  }
+  const { orig_nbformat, ...metadata } = objectOf(raw.metadata);
+  return { ...raw, metadata, cells: raw.cells.map(untrustedCell) };
+}
+
+export function untrustedCell(raw: unknown): ICell {
+  if (!isJsonObject(raw) || typeof raw.cell_type !== 'string') {
+    throw new Error('One of its cells has no type.');
+  }
+  const { trusted, ...metadata } = objectOf(raw.metadata);
+  const source = joinLines(raw.source);
+  return { ...raw, cell_type: raw.cell_type, source, metadata };
+}
+
+export function outputsOf(cell: JsonObject): unknown[] {
+  return Array.isArray(cell.outputs) ? cell.outputs : [];
+}
+
+/** In what two cells differ. Ids, execution counts and trust do not count. */
+export function differences(a: ICell, b: ICell): Aspect[] {
+  const aspects: Record<Aspect, (cell: ICell) => unknown> = {
+    type: cell => cell.cell_type,
+    source: cell => cell.source,
+    outputs: cell =>
+      outputsOf(cell).map(output => ({
+        ...objectOf(output),
+        execution_count: null
+      })),
+    attachments: cell => objectOf(cell.attachments),
+    metadata: cell => ({ ...cell.metadata, trusted: null })
+  };
+  return (Object.keys(aspects) as Aspect[]).filter(
+    aspect => !jsonEqual(aspects[aspect](a), aspects[aspect](b))
+  );
+}
+
+/** Whether two notebooks hold the same work. What a kernel says of itself is none. */
+export function isSameWork(a: INotebook, b: INotebook): boolean {
+  return (
+    a.cells.length === b.cells.length &&
+    a.cells.every((cell, i) => differences(cell, b.cells[i]).length === 0) &&
+    changedMetadata(a, b).length === 0
+  );
+}
+
+/** The keys in which the metadata of two notebooks differs, the kernel's apart. */
+export function changedMetadata(a: INotebook, b: INotebook): string[] {
+  return Object.keys({ ...a.metadata, ...b.metadata }).filter(
+    key =>
+      !['kernelspec', 'language_info'].includes(key) &&
+      !jsonEqual(a.metadata[key], b.metadata[key])
+  );
+}
+
+export function jsonEqual(a: unknown, b: unknown): boolean {
+  if (Array.isArray(a) && Array.isArray(b)) {
+    return a.length === b.length && a.every((x, i) => jsonEqual(x, b[i]));
+  }
+  if (isJsonObject(a) && isJsonObject(b)) {
+    return Object.keys({ ...a, ...b }).every(key => jsonEqual(a[key], b[key]));
+  }
+  return a === b;
+}
+
+function objectOf(value: unknown): JsonObject {
+  return isJsonObject(value) ? value : {};
+}

@@ -1,0 +1,145 @@
+import {
+  ILabShell,
+  type JupyterFrontEnd,
+  type JupyterFrontEndPlugin
+} from '@jupyterlab/application';
+import { ICommandPalette, InputDialog } from '@jupyterlab/apputils';
+import { IDocumentManager } from '@jupyterlab/docmanager';
+import { INotebookTracker, NotebookActions } from '@jupyterlab/notebook';
+import { ISettingRegistry } from '@jupyterlab/settingregistry';
+import { IStatusBar } from '@jupyterlab/statusbar';
+import {
+  ITranslator,
+  nullTranslator,
+  type TranslationBundle
+} from '@jupyterlab/translation';
+import { isInterval } from '../core/history/backoff';
+import { setNotebookOption } from '../host/notebookoptions';
+import {
+  activeNotebook,
+  extendNotebooks,
+  type NotebookContext
+} from '../host/notebooks';
+import { Autosaver, INTERVAL_OPTION } from './autosaver';
+import { reporting } from './describe';
+import { holdStockAutosave } from './patches';
+import { AUTOSAVE_DEFAULTS, Settings } from './settings';
+import { announceObstacles, SaveStatus } from './status';
+import { CommandIDs, INotebookHistories } from './tokens';
+
+export const autosavePlugin: JupyterFrontEndPlugin<void> = {
+  id: 'nbscribe:autosave',
+  description: "Saves notebooks by itself, in place of JupyterLab's autosave.",
+  autoStart: true,
+  requires: [IDocumentManager, INotebookTracker],
+  optional: [
+    INotebookHistories,
+    ISettingRegistry,
+    ICommandPalette,
+    IStatusBar,
+    ILabShell,
+    ITranslator
+  ],
+  activate: (
+    app: JupyterFrontEnd,
+    documents: IDocumentManager,
+    tracker: INotebookTracker,
+    histories: INotebookHistories | null,
+    registry: ISettingRegistry | null,
+    palette: ICommandPalette | null,
+    statusBar: IStatusBar | null,
+    labShell: ILabShell | null,
+    translator: ITranslator | null
+  ): void => {
+    if (!histories) {
+      return;
+    }
+    const trans = (translator ?? nullTranslator).load('nbscribe');
+    const { id } = autosavePlugin;
+    const settings = new Settings(registry, id, AUTOSAVE_DEFAULTS);
+    const ours = new WeakSet<object>();
+    holdStockAutosave(context => ours.has(context));
+    const autosaverOf = extendNotebooks(app, context => {
+      ours.add(context);
+      const history = histories.historyOf(context);
+      const autosaver = new Autosaver({ history, settings, documents });
+      announceObstacles(autosaver, trans);
+      return autosaver;
+    });
+
+    NotebookActions.executed.connect((_, { notebook }) => {
+      const panel = tracker.find(({ content }) => content === notebook);
+      if (panel && settings.values.afterRun) {
+        autosaverOf(panel.context).request();
+      }
+    });
+    const onFocusLoss = (staying?: NotebookContext): void =>
+      tracker.forEach(({ context }) => {
+        if (settings.values.onFocusLoss && context !== staying) {
+          autosaverOf(context).request();
+        }
+      });
+    window.addEventListener('blur', () => onFocusLoss());
+
+    const status = new SaveStatus(trans, () => {
+      if (app.commands.hasCommand(CommandIDs.showHistory)) {
+        void app.commands.execute(CommandIDs.showHistory);
+      }
+    });
+    const follow = (): void => {
+      const context = activeNotebook(app, tracker)?.context;
+      status.autosaver = context ? autosaverOf(context) : null;
+      onFocusLoss(context);
+    };
+    tracker.currentChanged.connect(follow);
+    app.shell.currentChanged?.connect(follow);
+    if (statusBar) {
+      statusBar.registerStatusItem(id, {
+        item: status,
+        align: 'right',
+        rank: 5,
+        isActive: () => !!status.autosaver,
+        activeStateChanged: status.switched
+      });
+    } else if (!labShell) {
+      app.shell.add(status, 'top', { rank: 2000 });
+    }
+
+    const command = CommandIDs.setAutosaveInterval;
+    app.commands.addCommand(command, {
+      label: trans.__('Set Autosave Interval for This Notebook…'),
+      describedBy: { args: { type: 'object', properties: {} } },
+      isEnabled: () => !!activeNotebook(app, tracker),
+      execute: async () => {
+        const context = tracker.currentWidget?.context;
+        if (context) {
+          await reporting(trans.__('Autosave Interval'), () =>
+            askInterval(autosaverOf(context), trans)
+          );
+        }
+      }
+    });
+    palette?.addItem({ command, category: trans.__('Notebook History') });
+  }
+};
+
+async function askInterval(
+  { history, override }: Autosaver,
+  trans: TranslationBundle
+): Promise<void> {
+  const { button, value } = await InputDialog.getText({
+    title: trans.__('Autosave Interval'),
+    label: trans.__('Seconds, 0 for no autosave, or empty for your setting'),
+    text: isInterval(override) ? String(override) : '',
+    pattern: '\\d*'
+  });
+  if (button.accept) {
+    const seconds = value ? Number(value) : undefined;
+    if (seconds !== undefined && !isInterval(seconds)) {
+      throw new Error(
+        trans.__('The interval must be from 0 to 86400 seconds.')
+      );
+    }
+    setNotebookOption(history.context.model, INTERVAL_OPTION, seconds, trans);
+  }
+}

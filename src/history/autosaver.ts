@@ -1,0 +1,236 @@
+import type { IDocumentManager } from '@jupyterlab/docmanager';
+import { ServerConnection } from '@jupyterlab/services';
+import type { IDisposable } from '@lumino/disposable';
+import { Signal, type ISignal } from '@lumino/signaling';
+import { backoff, isInterval } from '../core/history/backoff';
+import { getNotebookOption } from '../host/notebookoptions';
+import type { NotebookHistory } from './notebookhistory';
+import type { AutosaveSettings } from './settings';
+
+export const INTERVAL_OPTION = 'autosaveInterval';
+
+/** So that Run All, or a click through several tabs, asks for one save. */
+const SETTLE_SECONDS = 0.5;
+/** The wait after a failure, if there is no interval to go by. */
+const RETRY_SECONDS = 30;
+
+/** Why a notebook with edits is not being saved. */
+export type Obstacle =
+  { kind: 'offline' | 'conflict' } | { kind: 'failed'; message: string };
+
+/** Saves one notebook by itself, and never with a dialog. */
+export class Autosaver implements IDisposable {
+  constructor(options: Autosaver.IOptions) {
+    this._options = options;
+    const { history, settings, documents } = options;
+    history.saves.changed.connect(this._schedule, this);
+    history.saves.edits.changed.connect(this._schedule, this);
+    history.saves.saved.connect(this._onSaved, this);
+    settings.changed.connect(this._schedule, this);
+    documents.stateChanged.connect(this._schedule, this);
+  }
+
+  get history(): NotebookHistory {
+    return this._options.history;
+  }
+
+  get changed(): ISignal<this, void> {
+    return this._changed;
+  }
+
+  /** Whether anything may save this notebook unasked. */
+  get isEnabled(): boolean {
+    const { model, contentsModel } = this.history.context;
+    return (
+      this._options.documents.autosave &&
+      !!contentsModel?.writable &&
+      !model.readOnly &&
+      !model.collaborative
+    );
+  }
+
+  /** The interval in the notebook's metadata, unchecked. */
+  get override(): unknown {
+    const { model } = this.history.context;
+    return getNotebookOption(model, INTERVAL_OPTION);
+  }
+
+  /** In seconds, as the notebook or else the user set it; 0 for none. */
+  get interval(): number {
+    const { override } = this;
+    return isInterval(override)
+      ? override
+      : this._options.settings.values.interval;
+  }
+
+  /** The interval, or longer after a slow save. */
+  get effectiveInterval(): number {
+    const { interval } = this;
+    return interval && Math.max(interval, this._backoff);
+  }
+
+  get obstacle(): Obstacle | null {
+    return this._obstacle;
+  }
+
+  get isDisposed(): boolean {
+    return this._isDisposed;
+  }
+
+  /** Save as soon as the back-off allows, whatever the interval. */
+  request(): void {
+    this._requestedAt = now();
+    this._schedule();
+  }
+
+  dispose(): void {
+    this._isDisposed = true;
+    window.clearTimeout(this._timer);
+    Signal.clearData(this);
+  }
+
+  private get _backoff(): number {
+    return backoff(this.history.saves.duration);
+  }
+
+  private _onSaved(): void {
+    this._obstacle = null;
+    this._lastEnd = now();
+    this._waitingSince = null;
+  }
+
+  private _schedule(): void {
+    // Once for all the changes of a task, and after a save has settled what is dirty.
+    if (!this._isScheduled) {
+      this._isScheduled = true;
+      queueMicrotask(() => {
+        this._isScheduled = false;
+        if (!this._isDisposed) {
+          this._setTimer();
+          this._changed.emit();
+        }
+      });
+    }
+  }
+
+  private _setTimer(): void {
+    window.clearTimeout(this._timer);
+    const { saves } = this._options.history;
+    if (saves.isBusy || this._isRunning) {
+      return;
+    }
+    if (!saves.edits.areUnsaved) {
+      this._waitingSince = this._requestedAt = this._obstacle = null;
+      return;
+    }
+    this._waitingSince ??= now();
+    const due = Math.min(
+      this.interval ? this._waitingSince + this.effectiveInterval : Infinity,
+      this._requestedAt === null
+        ? Infinity
+        : Math.max(
+            this._requestedAt + SETTLE_SECONDS,
+            this._lastEnd +
+              (this._obstacle ? this.interval || RETRY_SECONDS : this._backoff)
+          )
+    );
+    if (this.isEnabled && due < Infinity) {
+      const delay = (due - now()) * 1000;
+      this._timer = window.setTimeout(() => void this._run(), delay);
+    }
+  }
+
+  private async _run(): Promise<void> {
+    const requestedAt = this._requestedAt;
+    this._requestedAt = null;
+    this._isRunning = true;
+    try {
+      this._obstacle = await this._save();
+    } catch (error) {
+      this._obstacle = isOutage(error)
+        ? { kind: 'offline' }
+        : { kind: 'failed', message: (error as Error).message };
+    }
+    if (this._obstacle) {
+      this._requestedAt ??= requestedAt;
+    }
+    this._isRunning = false;
+    this._lastEnd = now();
+    this._waitingSince = null;
+    this._schedule();
+  }
+
+  private async _save(): Promise<Obstacle | null> {
+    const { history } = this._options;
+    const { saves } = history;
+    await history.keepOpenedVersion();
+    // Asked beforehand, as the save would answer a conflict or an outage with a dialog.
+    if (await saves.exclusively(() => this._hasChangedOnDisk())) {
+      return { kind: 'conflict' };
+    }
+    if (!saves.isBusy && saves.edits.areUnsaved && this.isEnabled) {
+      await saves.saveQuietly();
+      await history.extendTrail();
+    }
+    return null;
+  }
+
+  /** By the rule of JupyterLab's own save. */
+  private async _hasChangedOnDisk(): Promise<boolean> {
+    const { history, documents } = this._options;
+    const { context } = history;
+    try {
+      const disk = await documents.services.contents.get(context.path, {
+        content: false,
+        hash: true
+      });
+      const known = context.contentsModel!;
+      return known.hash && disk.hash
+        ? known.hash !== disk.hash
+        : Date.parse(disk.last_modified) - Date.parse(known.last_modified) >
+            documents.lastModifiedCheckMargin;
+    } catch (error) {
+      if (statusOf(error) === 404) {
+        return false;
+      }
+      throw error;
+    }
+  }
+
+  private _changed = new Signal<this, void>(this);
+  private _isDisposed = false;
+  private _isRunning = false;
+  private _isScheduled = false;
+  private _lastEnd = -Infinity;
+  private _obstacle: Obstacle | null = null;
+  private _options: Autosaver.IOptions;
+  private _requestedAt: number | null = null;
+  private _timer?: number;
+  private _waitingSince: number | null = null;
+}
+
+export namespace Autosaver {
+  export interface IOptions {
+    history: NotebookHistory;
+    settings: AutosaveSettings;
+    documents: IDocumentManager;
+  }
+}
+
+function now(): number {
+  return performance.now() / 1000;
+}
+
+function statusOf(error: unknown): number {
+  return error instanceof ServerConnection.ResponseError
+    ? error.response.status
+    : 0;
+}
+
+/** A proxy or a hub answers with these for a server that is down. */
+function isOutage(error: unknown): boolean {
+  return (
+    error instanceof ServerConnection.NetworkError ||
+    [424, 502, 503, 504].includes(statusOf(error))
+  );
+}

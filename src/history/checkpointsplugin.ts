@@ -1,0 +1,77 @@
+import type {
+  JupyterFrontEnd,
+  JupyterFrontEndPlugin
+} from '@jupyterlab/application';
+import { ICommandPalette } from '@jupyterlab/apputils';
+import { IDefaultFileBrowser } from '@jupyterlab/filebrowser';
+import { INotebookTracker } from '@jupyterlab/notebook';
+import { ISettingRegistry } from '@jupyterlab/settingregistry';
+import { ITranslator, nullTranslator } from '@jupyterlab/translation';
+import { addFileHook } from '../host/filehooks';
+import { extendNotebooks } from '../host/notebooks';
+import { IOutputPolicy } from '../tokens';
+import { addCheckpointCommands } from './checkpointcommands';
+import { addRecoverDeletedCommand } from './deleted';
+import { createFileHook } from './guards';
+import { NotebookHistory } from './notebookhistory';
+import { RETENTION_DEFAULTS, Settings } from './settings';
+import { CommandIDs, INotebookHistories } from './tokens';
+
+export const checkpointsPlugin: JupyterFrontEndPlugin<INotebookHistories> = {
+  id: 'nbscribe:checkpoints',
+  description:
+    'Queues the saves of a notebook, and checkpoints what a step would discard.',
+  autoStart: true,
+  provides: INotebookHistories,
+  requires: [INotebookTracker],
+  optional: [
+    IOutputPolicy,
+    ISettingRegistry,
+    ICommandPalette,
+    IDefaultFileBrowser,
+    ITranslator
+  ],
+  activate: (
+    app: JupyterFrontEnd,
+    tracker: INotebookTracker,
+    outputPolicy: IOutputPolicy | null,
+    registry: ISettingRegistry | null,
+    palette: ICommandPalette | null,
+    browser: IDefaultFileBrowser | null,
+    translator: ITranslator | null
+  ): INotebookHistories => {
+    const trans = (translator ?? nullTranslator).load('nbscribe');
+    const { contents } = app.serviceManager;
+    const settings = new Settings(
+      registry,
+      checkpointsPlugin.id,
+      RETENTION_DEFAULTS
+    );
+    const historyOf = extendNotebooks(
+      app,
+      context =>
+        new NotebookHistory({
+          context,
+          contents,
+          outputPolicy,
+          settings,
+          trans
+        })
+    );
+    addFileHook(app, createFileHook(historyOf, trans));
+    addCheckpointCommands({ app, tracker, historyOf, trans });
+    addRecoverDeletedCommand({ app, tracker, browser, trans });
+
+    const category = trans.__('Notebook History');
+    const { createCheckpoint, eraseHistory, recoverDeleted } = CommandIDs;
+    for (const command of [createCheckpoint, eraseHistory, recoverDeleted]) {
+      palette?.addItem({ command, category });
+    }
+    palette?.addItem({
+      command: createCheckpoint,
+      args: { ask: true },
+      category
+    });
+    return { historyOf };
+  }
+};

@@ -1,0 +1,114 @@
+// The command that brings back a deleted notebook.
+import type { JupyterFrontEnd } from '@jupyterlab/application';
+import { Dialog, showDialog } from '@jupyterlab/apputils';
+import { PathExt } from '@jupyterlab/coreutils';
+import type { IDefaultFileBrowser } from '@jupyterlab/filebrowser';
+import type { INotebookTracker } from '@jupyterlab/notebook';
+import type { TranslationBundle } from '@jupyterlab/translation';
+import { Widget } from '@lumino/widgets';
+import { ServerRoute } from '../host/server';
+import { confirmErase } from './checkpointcommands';
+import { formatMoment, reporting } from './describe';
+import { CommandIDs } from './tokens';
+
+interface IDeleted {
+  id: string;
+  name: string;
+  time: string;
+}
+
+interface IOptions {
+  app: JupyterFrontEnd;
+  tracker: INotebookTracker;
+  browser: IDefaultFileBrowser | null;
+  trans: TranslationBundle;
+}
+
+export function addRecoverDeletedCommand(options: IOptions): void {
+  const { app, tracker, browser, trans } = options;
+  const route = new ServerRoute(app.serviceManager.contents, 'history-deleted');
+  const title = trans.__('Recover Deleted Notebook');
+
+  const recover = async (folder: string): Promise<void> => {
+    if (!route.serves(folder)) {
+      throw new Error(
+        trans.__("This server does not keep nbscribe's history of notebooks.")
+      );
+    }
+    const { notebooks } = await route.request<{ notebooks: IDeleted[] }>(
+      'GET',
+      folder
+    );
+    if (notebooks.length === 0) {
+      await showDialog({
+        title,
+        body: trans.__('No deleted notebook in "/%1" has a history.', folder),
+        buttons: [Dialog.okButton()]
+      });
+      return;
+    }
+    const chooser = new Chooser(notebooks, title);
+    const { button } = await showDialog({
+      title,
+      body: chooser,
+      buttons: [
+        Dialog.cancelButton(),
+        Dialog.warnButton({ label: trans.__('Erase…'), actions: ['erase'] }),
+        Dialog.okButton({ label: trans.__('Recover') })
+      ]
+    });
+    const { id, name } = chooser.chosen;
+    if (button.actions.includes('erase')) {
+      if (await confirmErase(name, trans)) {
+        await route.request('DELETE', folder, undefined, { id });
+      }
+    } else if (button.accept) {
+      const file = await route.request<IDeleted>('POST', folder, {}, { id });
+      await browser?.model.refresh();
+      await app.commands.execute('docmanager:open', {
+        path: PathExt.join(folder, file.name)
+      });
+    }
+  };
+
+  app.commands.addCommand(CommandIDs.recoverDeleted, {
+    label: trans.__('Recover Deleted Notebook…'),
+    describedBy: {
+      args: {
+        type: 'object',
+        properties: {
+          folder: { type: 'string', description: 'Where it was' }
+        }
+      }
+    },
+    execute: args => {
+      // A notebook's page in Notebook 7 has a file browser too, but does not show it.
+      const notebook = browser?.isVisible ? null : tracker.currentWidget;
+      const folder = notebook
+        ? PathExt.dirname(notebook.context.path)
+        : browser?.model.path;
+      return reporting(title, () =>
+        recover(String(args.folder ?? folder ?? ''))
+      );
+    }
+  });
+}
+
+class Chooser extends Widget {
+  constructor(notebooks: IDeleted[], label: string) {
+    super();
+    this._notebooks = notebooks;
+    this._select.setAttribute('aria-label', label);
+    for (const { name, time } of notebooks) {
+      this._select.add(new Option(`${name} (${formatMoment(time)})`));
+    }
+    this.node.append(this._select);
+  }
+
+  get chosen(): IDeleted {
+    return this._notebooks[this._select.selectedIndex];
+  }
+
+  private _notebooks: IDeleted[];
+  private _select = document.createElement('select');
+}

@@ -1,0 +1,47 @@
+// Words for versions, times and failures.
+import { showErrorMessage } from '@jupyterlab/apputils';
+import type { TranslationBundle } from '@jupyterlab/translation';
+import { isCancellation } from './guards';
+import type { IVersion } from './versions';
+
+export function titleOf(version: IVersion, trans: TranslationBundle): string {
+  if (version.problem) {
+    return trans.__('Damaged');
+  }
+  const titles = {
+    manual: version.unsaved ? trans.__('Checkpoint') : trans.__('Saved'),
+    safety: trans.__('Checkpoint'),
+    autosave: trans.__('Autosaved'),
+    draft: trans.__('Unsaved edits')
+  };
+  return version.name || version.reason || titles[version.kind];
+}
+
+export function formatTime(
+  time: string,
+  options: Intl.DateTimeFormatOptions
+): string {
+  const locale = document.documentElement.lang || undefined;
+  return new Date(time).toLocaleString(locale, options);
+}
+
+/** The local time of day, with the date unless that is today's. */
+export function formatMoment(time: string): string {
+  const isToday = new Date(time).toDateString() === new Date().toDateString();
+  const dateStyle = isToday ? undefined : 'medium';
+  return formatTime(time, { dateStyle, timeStyle: 'short' });
+}
+
+/** Do what the user asked for, and tell them if it fails. */
+export async function reporting(
+  title: string,
+  action: () => Promise<unknown>
+): Promise<void> {
+  try {
+    await action();
+  } catch (error) {
+    if (!isCancellation(error)) {
+      await showErrorMessage(title, error as Error);
+    }
+  }
+}

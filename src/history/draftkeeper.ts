@@ -1,0 +1,154 @@
+import type { ICellModel } from '@jupyterlab/cells';
+import type { INotebookContent } from '@jupyterlab/nbformat';
+import { PromiseDelegate, UUID } from '@lumino/coreutils';
+import type { IDisposable } from '@lumino/disposable';
+import { Signal } from '@lumino/signaling';
+import {
+  untrustedCell,
+  untrustedNotebook,
+  type ICell
+} from '../core/history/cells';
+import { fitDraft } from '../core/history/draft';
+import type { DraftStore } from './draftstore';
+import type { NotebookHistory } from './notebookhistory';
+
+const DELAY_MS = 1000;
+const LOCK_PREFIX = 'nbscribe-draft:';
+
+/** Keeps the unsaved edits of an open notebook in the browser. */
+export class DraftKeeper implements IDisposable {
+  constructor(options: DraftKeeper.IOptions) {
+    this._options = options;
+    const { context, saves } = options.history;
+    saves.edits.changed.connect(this._onChanged, this);
+    context.pathChanged.connect(this._onChanged, this);
+    document.addEventListener('visibilitychange', this);
+    // The browser lets go of it when the tab dies. There are no locks on plain HTTP.
+    navigator.locks
+      ?.request(LOCK_PREFIX + this.id, () => this._closed.promise)
+      .catch(() => undefined);
+  }
+
+  readonly id = UUID.uuid4();
+
+  get isDisposed(): boolean {
+    return this._isDisposed;
+  }
+
+  /** The ids of the drafts whose notebooks are open, in any tab, as far as can be told. */
+  static async live(): Promise<Set<string | undefined>> {
+    const locks = await navigator.locks?.query().catch(() => undefined);
+    return new Set(locks?.held?.map(l => l.name?.replace(LOCK_PREFIX, '')));
+  }
+
+  /** Bring the draft up to date now. Resolves to whether that worked. */
+  flush(): Promise<boolean> {
+    window.clearTimeout(this._timer);
+    this._timer = undefined;
+    this._queue = this._queue
+      .then(() => this._update())
+      .then(
+        () => true,
+        error => {
+          this._options.onError(error);
+          return false;
+        }
+      );
+    return this._queue;
+  }
+
+  /** A hidden tab may be ended without notice, and its timers are slowed. */
+  handleEvent(): void {
+    if (this._timer !== undefined) {
+      void this.flush();
+    }
+  }
+
+  /** A notebook is only ever closed on purpose, so this drops the draft. */
+  dispose(): void {
+    this._isDisposed = true;
+    document.removeEventListener('visibilitychange', this);
+    Signal.clearData(this);
+    void this.flush().then(() => this._closed.resolve());
+  }
+
+  private _onChanged(): void {
+    if (this._options.history.saves.edits.areUnsaved) {
+      this._timer ??= window.setTimeout(() => void this.flush(), DELAY_MS);
+    } else if (this._isStored) {
+      void this.flush();
+    }
+  }
+
+  private get _isNeeded(): boolean {
+    return !this._isDisposed && this._options.history.saves.edits.areUnsaved;
+  }
+
+  private async _update(): Promise<void> {
+    const { history, store, server } = this._options;
+    if (!this._isNeeded) {
+      if (this._isStored) {
+        this._isStored = false;
+        await store.delete(this.id);
+      }
+      return;
+    }
+    const { path, contentsModel } = history.context;
+    const time = Date.now();
+    const storable = await history.policy.storable(this._content());
+    const content = fitDraft(untrustedNotebook(storable));
+    if (!content) {
+      throw new DraftTooLargeError();
+    }
+    const isFirst = !this._isStored;
+    this._isStored = true;
+    const base = contentsModel?.hash ?? null;
+    await store.write({ id: this.id, server, path, time, base }, content);
+    if (isFirst) {
+      await store.prune();
+    }
+    if (!this._isNeeded) {
+      await this._update();
+    }
+  }
+
+  /** Only cells that changed are read again, so that typing stays smooth in a large notebook. */
+  private _content(): INotebookContent {
+    const { model } = this._options.history.context;
+    const cells = [...model.cells].map(cell => {
+      const json = this._cells.get(cell) ?? untrustedCell(cell.toJSON());
+      this._cells.set(cell, json);
+      cell.contentChanged.connect(this._forget, this);
+      return json;
+    });
+    return {
+      cells: cells as INotebookContent['cells'],
+      metadata: model.metadata,
+      nbformat: model.nbformat,
+      nbformat_minor: model.nbformatMinor
+    };
+  }
+
+  private _forget(cell: ICellModel): void {
+    this._cells.delete(cell);
+  }
+
+  private _cells = new WeakMap<ICellModel, ICell>();
+  private _closed = new PromiseDelegate<void>();
+  private _isDisposed = false;
+  private _isStored = false;
+  private _options: DraftKeeper.IOptions;
+  private _queue = Promise.resolve(true);
+  private _timer?: number;
+}
+
+export namespace DraftKeeper {
+  export interface IOptions {
+    history: NotebookHistory;
+    store: DraftStore;
+    server: string;
+    onError: (error: Error) => void;
+  }
+}
+
+export class DraftTooLargeError extends Error {}

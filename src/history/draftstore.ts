@@ -1,0 +1,92 @@
+// The drafts in the browser's IndexedDB. docs/autosave.md describes the format.
+import {
+  createStore,
+  delMany,
+  get,
+  promisifyRequest,
+  setMany,
+  type UseStore
+} from 'idb-keyval';
+import { untrustedNotebook } from '../core/history/cells';
+import type { Bulk, IDraftContent } from '../core/history/draft';
+import { isJsonObject } from '../core/json';
+
+const VERSION = 1;
+export const MAX_DRAFTS = 30;
+export const MAX_DRAFT_AGE_MS = 30 * 24 * 3600 * 1000;
+
+const INFO = 'info:';
+const CONTENT = 'content:';
+
+export interface IDraftInfo {
+  /** One for each time that a notebook is opened, so that two tabs never share a draft. */
+  readonly id: string;
+  /** Tells apart the servers that have had this origin. */
+  readonly server: string;
+  readonly path: string;
+  /** In milliseconds since 1970. */
+  readonly time: number;
+  /** The hash of the file that was being edited, if the server gave one. */
+  readonly base: string | null;
+}
+
+/** Its operations take effect in the order of their calls. */
+export class DraftStore {
+  constructor(name = 'nbscribe-drafts') {
+    this._store = createStore(name, 'drafts');
+  }
+
+  /** The drafts that this release can read, the latest first. */
+  async list(): Promise<IDraftInfo[]> {
+    const range = IDBKeyRange.bound(INFO, `${INFO}\uffff`);
+    const records = await this._store('readonly', store =>
+      promisifyRequest<unknown[]>(store.getAll(range))
+    );
+    return records.filter(isInfo).sort((a, b) => b.time - a.time);
+  }
+
+  /** @throws If the draft is gone or malformed. */
+  async read(id: string): Promise<IDraftContent> {
+    const record: unknown = await get(CONTENT + id, this._store);
+    if (!isJsonObject(record) || !Array.isArray(record.omitted)) {
+      throw new Error(`The draft ${id} is malformed.`);
+    }
+    return {
+      notebook: untrustedNotebook(record.notebook),
+      omitted: record.omitted as Bulk[]
+    };
+  }
+
+  write(info: IDraftInfo, content: IDraftContent): Promise<void> {
+    return setMany(
+      [
+        [INFO + info.id, { ...info, version: VERSION }],
+        [CONTENT + info.id, content]
+      ],
+      this._store
+    );
+  }
+
+  delete(id: string): Promise<void> {
+    return delMany([INFO + id, CONTENT + id], this._store);
+  }
+
+  /** Drop the drafts that are too old or too many. */
+  async prune(now = Date.now()): Promise<void> {
+    const doomed = (await this.list()).filter(
+      ({ time }, rank) => rank >= MAX_DRAFTS || now - time > MAX_DRAFT_AGE_MS
+    );
+    await Promise.all(doomed.map(({ id }) => this.delete(id)));
+  }
+
+  private _store: UseStore;
+}
+
+function isInfo(record: unknown): record is IDraftInfo {
+  return (
+    isJsonObject(record) &&
+    record.version === VERSION &&
+    Number.isFinite(record.time) &&
+    [record.id, record.server, record.path].every(x => typeof x === 'string')
+  );
+}

@@ -1,0 +1,77 @@
+// Checkpoints before the steps of JupyterLab's own that discard a version.
+import { Dialog, showDialog } from '@jupyterlab/apputils';
+import type { TranslationBundle } from '@jupyterlab/translation';
+import type { IFileHook } from '../host/filehooks';
+import type { NotebookContext } from '../host/notebooks';
+import type { NotebookHistory } from './notebookhistory';
+
+export function createFileHook(
+  historyOf: (context: NotebookContext) => NotebookHistory,
+  trans: TranslationBundle
+): IFileHook {
+  return {
+    rank: 5,
+    load: async (request, next) => {
+      const history = historyOf(request.context);
+      const file = await next(request);
+      await history.prepare('load');
+      // After the fetch, so that what was typed during it is kept too.
+      if (history.isExposed || history.saves.isInConflict) {
+        const reason = trans.__('Before reverting');
+        await insist(history.protectScreen(reason), trans);
+      }
+      return file;
+    },
+    save: async (request, next) => {
+      if (request.path !== request.context.path) {
+        return next(request);
+      }
+      const history = historyOf(request.context);
+      await history.prepare('save');
+      if (history.saves.isInConflict) {
+        const reason = trans.__('Before overwriting');
+        await insist(history.protectFile(reason), trans);
+      }
+      return history.saves.write(() => next(request));
+    }
+  };
+}
+
+/**
+ * Wait for the checkpoint that guards a step. If it fails, the user decides: a full disk
+ * must neither cost a version silently nor make the step impossible.
+ *
+ * @throws An error that `isCancellation`, if they would rather not go on.
+ */
+export async function insist<T>(
+  checkpoint: Promise<T>,
+  trans: TranslationBundle
+): Promise<T | undefined> {
+  try {
+    return await checkpoint;
+  } catch (error) {
+    const { button } = await showDialog({
+      title: trans.__('Continue without a checkpoint?'),
+      body: trans.__(
+        'The version that is about to be replaced could not be kept. %1',
+        (error as Error).message
+      ),
+      buttons: [
+        Dialog.cancelButton(),
+        Dialog.warnButton({ label: trans.__('Continue') })
+      ],
+      defaultButton: 0
+    });
+    if (!button.accept) {
+      const message = trans.__('Cancelled. The notebook is as it was.');
+      throw Object.assign(new Error(message), { name: CANCELLATION });
+    }
+  }
+}
+
+/** JupyterLab's name for the error of a step that the user called off. */
+const CANCELLATION = 'ModalCancelError';
+
+export function isCancellation(error: unknown): boolean {
+  return error instanceof Error && error.name === CANCELLATION;
+}

@@ -1,0 +1,237 @@
+import type { INotebookContent } from '@jupyterlab/nbformat';
+import type { Contents } from '@jupyterlab/services';
+import type { TranslationBundle } from '@jupyterlab/translation';
+import type { IDisposable } from '@lumino/disposable';
+import { Signal, type ISignal } from '@lumino/signaling';
+import { untrustedNotebook, type INotebook } from '../core/history/cells';
+import type { NotebookContext } from '../host/notebooks';
+import { ServerRoute } from '../host/server';
+import type { IOutputPolicy } from '../tokens';
+import { onCheckpoint } from './patches';
+import { Policy } from './policy';
+import { Restorer } from './restorer';
+import { Saves } from './saves';
+import type { RetentionSettings } from './settings';
+import {
+  isDraft,
+  PLAIN_VERSION,
+  type IDraftVersion,
+  type IVersion
+} from './versions';
+
+type Label = Partial<Pick<IVersion, 'kind' | 'name' | 'reason'>>;
+
+/** The versions of one open notebook, from nbscribe's store or whatever else the server has. */
+export class NotebookHistory implements IDisposable {
+  constructor(options: NotebookHistory.IOptions) {
+    this._options = options;
+    this.context = options.context;
+    this.saves = new Saves(options.context);
+    this.restorer = new Restorer(this, options.trans);
+    this._route = new ServerRoute(options.contents, 'history');
+    this.policy = new Policy({ ...options, route: this._route });
+    this.context.fileChanged.connect(this.refresh, this);
+    this.context.pathChanged.connect(this.refresh, this);
+    onCheckpoint(this.context, () => this.refresh());
+    this.saves.saved.connect(() => (this._isAsOpened = false), this);
+  }
+
+  readonly context: NotebookContext;
+  readonly policy: Policy;
+  readonly restorer: Restorer;
+  readonly saves: Saves;
+
+  /** Emitted when the list of versions may have changed. */
+  get changed(): ISignal<this, void> {
+    return this._changed;
+  }
+
+  /** Emitted when the user has erased the history. */
+  get erased(): ISignal<this, void> {
+    return this._erased;
+  }
+
+  /** Whether the server keeps nbscribe's history of this notebook. */
+  get isFull(): boolean {
+    return this.policy.isServed;
+  }
+
+  /** The draft that is on offer. */
+  get draft(): IDraftVersion | null {
+    return this._draft;
+  }
+
+  set draft(value: IDraftVersion | null) {
+    this._draft = value;
+    this.refresh();
+  }
+
+  get isDisposed(): boolean {
+    return this.saves.isDisposed;
+  }
+
+  refresh(): void {
+    this._changed.emit();
+  }
+
+  /** The latest first. `problem` says why there is no history in this folder. */
+  async list(): Promise<{ versions: IVersion[]; problem: string }> {
+    const { versions, problem } = this.isFull
+      ? await this._route.request<{ versions: IVersion[]; problem: string }>(
+          'GET',
+          this.context.path
+        )
+      : { versions: await this._listStock(), problem: '' };
+    const drafts = this._draft ? [this._draft] : [];
+    return { versions: [...drafts, ...versions.reverse()], problem };
+  }
+
+  canRead(version: IVersion): boolean {
+    return !version.problem && (this.isFull || isDraft(version));
+  }
+
+  async read(version: IVersion): Promise<INotebook> {
+    const { path } = this.context;
+    return isDraft(version)
+      ? version.read()
+      : untrustedNotebook(
+          await this._route.request('GET', path, undefined, { id: version.id })
+        );
+  }
+
+  /** The user's own checkpoint of what is on screen. */
+  async checkpoint(name: string): Promise<void> {
+    if (this.isFull) {
+      // The file if it will do, since only that comes back byte for byte and still signed.
+      await (this.saves.edits.areUnsaved
+        ? this._addScreen({ name })
+        : this._add({ name }));
+      return;
+    }
+    if (name) {
+      throw new Error(
+        this._options.trans.__(
+          "This server does not keep nbscribe's history, so a checkpoint cannot have a name."
+        )
+      );
+    }
+    if (this.context.model.dirty) {
+      await this.context.save();
+    }
+    await this.context.createCheckpoint();
+  }
+
+  /** Keep what is on screen. Without the store there is nowhere to. */
+  async protectScreen(reason: string): Promise<void> {
+    const { revision } = this.saves.edits;
+    if (this.isFull && this.context.contentsModel?.writable) {
+      await this._addScreen({ kind: 'safety', reason });
+    }
+    this._protected = revision;
+  }
+
+  /** Whether the screen has unsaved edits that `protectScreen` has not seen. */
+  get isExposed(): boolean {
+    const { edits } = this.saves;
+    return edits.areUnsaved && edits.revision !== this._protected;
+  }
+
+  /** Keep what is in the file. Returns the id of its checkpoint, if one was made. */
+  async protectFile(reason: string): Promise<string | undefined> {
+    if (this.isFull) {
+      return (await this._add({ kind: 'safety', reason })).id;
+    }
+    // Any other checkpoint is a plain copy.
+    if (await this.policy.allowsOutputs()) {
+      await this.context.createCheckpoint();
+    }
+  }
+
+  /** Keep the file as it was loaded, before an autosave first replaces it. Never fails. */
+  async keepOpenedVersion(): Promise<void> {
+    if (this.isFull && this._isAsOpened) {
+      const reason = this._options.trans.__('As opened');
+      await this._add({ kind: 'safety', reason }).then(
+        () => (this._isAsOpened = false),
+        () => undefined
+      );
+    }
+  }
+
+  /** Add the file to the trail of autosaves. Never fails, as the save itself did not. */
+  async extendTrail(): Promise<void> {
+    if (this.isFull && !this.isDisposed) {
+      await this._add({ kind: 'autosave' }).catch(error =>
+        console.warn('nbscribe made no checkpoint of an autosave.', error)
+      );
+    }
+  }
+
+  /** To be called as the file is loaded or saved, after which JupyterLab may checkpoint it. */
+  async prepare(step: 'load' | 'save'): Promise<void> {
+    if (step === 'load') {
+      this._isAsOpened = true;
+    }
+    // The load or the save itself will tell of a server that cannot be reached.
+    await this.policy.send().catch(() => undefined);
+  }
+
+  async erase(): Promise<void> {
+    if (this.isFull) {
+      await this._route.request('DELETE', this.context.path);
+    } else {
+      for (const { id } of await this.context.listCheckpoints()) {
+        await this.context.deleteCheckpoint(id);
+      }
+    }
+    this._erased.emit();
+    this.refresh();
+  }
+
+  dispose(): void {
+    this.saves.dispose();
+    this.policy.dispose();
+    Signal.clearData(this);
+  }
+
+  private async _listStock(): Promise<IVersion[]> {
+    return (await this.context.listCheckpoints())
+      .map(({ id, last_modified: time }) => ({ ...PLAIN_VERSION, id, time }))
+      .sort((a, b) => Date.parse(a.time) - Date.parse(b.time));
+  }
+
+  private async _addScreen(label: Label): Promise<void> {
+    const content = this.context.model.toJSON() as INotebookContent;
+    await this._add(label, await this.policy.storable(content));
+  }
+
+  private async _add(
+    label: Label,
+    content?: INotebookContent
+  ): Promise<IVersion> {
+    await this.policy.send();
+    const body = { ...label, content };
+    const { path } = this.context;
+    const version = await this._route.request<IVersion>('POST', path, body);
+    this.refresh();
+    return version;
+  }
+
+  private _changed = new Signal<this, void>(this);
+  private _draft: IDraftVersion | null = null;
+  private _erased = new Signal<this, void>(this);
+  private _isAsOpened = true;
+  private _options: NotebookHistory.IOptions;
+  private _protected = -1;
+  private _route: ServerRoute;
+}
+
+export namespace NotebookHistory {
+  export interface IOptions {
+    context: NotebookContext;
+    contents: Contents.IManager;
+    outputPolicy: IOutputPolicy | null;
+    settings: RetentionSettings;
+    trans: TranslationBundle;
+  }
+}

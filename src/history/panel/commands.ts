@@ -1,0 +1,144 @@
+import type { JupyterFrontEnd } from '@jupyterlab/application';
+import { Dialog, showDialog, type ICommandPalette } from '@jupyterlab/apputils';
+import type { TranslationBundle } from '@jupyterlab/translation';
+import type { ReadonlyPartialJSONObject } from '@lumino/coreutils';
+import { formatMoment, reporting, titleOf } from '../describe';
+import type { NotebookHistory } from '../notebookhistory';
+import { offerUndo, restoreAndTell, undoRestore } from '../restorenotice';
+import { CommandIDs } from '../tokens';
+import { isDraft, type IVersion } from '../versions';
+import type { HistoryModel } from './model';
+
+interface IOptions {
+  app: JupyterFrontEnd;
+  model: HistoryModel;
+  reveal: () => void;
+  palette: ICommandPalette | null;
+  trans: TranslationBundle;
+}
+
+type Args = ReadonlyPartialJSONObject;
+
+/** The commands that act on the version that is selected in the panel. */
+export function addCommands(options: IOptions): void {
+  const { app, model, reveal, palette, trans } = options;
+  const add = (
+    command: string,
+    label: string,
+    isEnabled: () => boolean,
+    execute: (args: Args) => unknown,
+    properties = {}
+  ): void => {
+    const describedBy = { args: { type: 'object', properties } };
+    app.commands.addCommand(command, {
+      label,
+      describedBy,
+      isEnabled,
+      execute
+    });
+    palette?.addItem({ command, category: trans.__('Notebook History') });
+  };
+  const onSelected =
+    (
+      act: (history: NotebookHistory, version: IVersion, args: Args) => unknown
+    ) =>
+    (args: Args): unknown =>
+      model.history &&
+      model.selected &&
+      act(model.history, model.selected, args);
+  const isRestorable = (): boolean =>
+    !!model.selected &&
+    !model.selected.problem &&
+    !!model.history?.context.contentsModel?.writable;
+  /** The index in the selected version of the notebook's active cell. */
+  const activeCell = (): number | undefined =>
+    model.comparison?.rows.find(
+      row => row.current?.index === model.notebook?.content.activeCellIndex
+    )?.earlier?.index;
+
+  add(
+    CommandIDs.showHistory,
+    trans.__('Show Notebook History'),
+    () => !!model.history,
+    async ({ id }) => {
+      reveal();
+      await model.refresh();
+      if (typeof id === 'string') {
+        await model.select(id);
+      }
+    },
+    { id: { type: 'string', description: 'The version to select' } }
+  );
+
+  add(
+    CommandIDs.previewVersion,
+    trans.__('Switch Between Preview and Changes of Selected Version'),
+    () => !!model.content,
+    () => {
+      reveal();
+      model.isPreviewing = !model.isPreviewing;
+    }
+  );
+
+  add(
+    CommandIDs.restoreVersion,
+    trans.__('Restore Selected Version'),
+    isRestorable,
+    onSelected((history, version) => restoreAndTell(history, version, trans))
+  );
+
+  add(
+    CommandIDs.restoreCell,
+    trans.__('Restore Cell from Selected Version'),
+    () => isRestorable() && activeCell() !== undefined,
+    onSelected((history, version, args) =>
+      reporting(trans.__('Restore Error'), async () => {
+        const notebook = model.notebook!.content;
+        const index = args.index ?? activeCell();
+        if (typeof index !== 'number') {
+          throw new Error(trans.__('The active cell is not in that version.'));
+        }
+        const at = await history.restorer.restoreCell(version, index);
+        notebook.activeCellIndex = at;
+        // Rejected if something else scrolls first.
+        notebook.scrollToItem(at).catch(() => undefined);
+        offerUndo(history, trans.__('Restored cell %1.', at + 1), trans);
+      })
+    ),
+    { index: { type: 'number', description: 'Its index in that version' } }
+  );
+
+  add(
+    CommandIDs.undoRestore,
+    trans.__('Undo Restore'),
+    () => !!model.history?.restorer.canUndo,
+    () => model.history && undoRestore(model.history, trans)
+  );
+
+  add(
+    CommandIDs.deleteVersion,
+    trans.__('Delete Selected Version…'),
+    () => !!model.selected && !isDraft(model.selected),
+    onSelected(async (history, version) => {
+      const { button } = await showDialog({
+        title: trans.__('Delete Version'),
+        body: trans.__(
+          'Delete "%1" of %2? This cannot be undone.',
+          titleOf(version, trans),
+          formatMoment(version.time)
+        ),
+        buttons: [
+          Dialog.cancelButton(),
+          Dialog.warnButton({ label: trans.__('Delete') })
+        ],
+        defaultButton: 0
+      });
+      if (button.accept) {
+        await reporting(trans.__('Delete Error'), () =>
+          history.context.deleteCheckpoint(version.id)
+        );
+        history.refresh();
+      }
+    })
+  );
+}

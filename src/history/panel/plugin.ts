@@ -1,0 +1,63 @@
+import {
+  ILayoutRestorer,
+  type JupyterFrontEnd,
+  type JupyterFrontEndPlugin
+} from '@jupyterlab/application';
+import { ICommandPalette } from '@jupyterlab/apputils';
+import { IEditorServices } from '@jupyterlab/codeeditor';
+import { INotebookTracker } from '@jupyterlab/notebook';
+import { IRenderMimeRegistry } from '@jupyterlab/rendermime';
+import { ITranslator, nullTranslator } from '@jupyterlab/translation';
+import { IInlineValues } from '../../tokens';
+import { INotebookHistories } from '../tokens';
+import { addCommands } from './commands';
+import { HistoryModel } from './model';
+import { HistoryPanel } from './widget';
+
+export const historyPlugin: JupyterFrontEndPlugin<void> = {
+  id: 'nbscribe:history',
+  description: 'Lists, compares, previews and restores earlier versions.',
+  autoStart: true,
+  requires: [INotebookTracker, IRenderMimeRegistry, IEditorServices],
+  optional: [
+    INotebookHistories,
+    IInlineValues,
+    ICommandPalette,
+    ILayoutRestorer,
+    ITranslator
+  ],
+  activate: (
+    app: JupyterFrontEnd,
+    tracker: INotebookTracker,
+    rendermime: IRenderMimeRegistry,
+    { mimeTypeService }: IEditorServices,
+    histories: INotebookHistories | null,
+    inlineValues: IInlineValues | null,
+    palette: ICommandPalette | null,
+    restorer: ILayoutRestorer | null,
+    translator: ITranslator | null
+  ): void => {
+    if (!histories) {
+      return;
+    }
+    translator ??= nullTranslator;
+    const trans = translator.load('nbscribe');
+    const model = new HistoryModel(histories);
+    tracker.currentChanged.connect((_, notebook) => {
+      model.notebook = notebook;
+    });
+    model.notebook = tracker.currentWidget;
+
+    const panel = new HistoryPanel({
+      model,
+      commands: app.commands,
+      preview: { rendermime, mimeTypeService, inlineValues, translator },
+      trans
+    });
+    // A side panel, since Notebook 7 has room for only the notebook in its main area.
+    app.shell.add(panel, 'right', { rank: 500, type: 'Notebook History' });
+    restorer?.add(panel, panel.id);
+    const reveal = (): void => app.shell.activateById(panel.id);
+    addCommands({ app, model, reveal, palette, trans });
+  }
+};

@@ -1,0 +1,91 @@
+import type { INotebookContent } from '@jupyterlab/nbformat';
+import { Signal } from '@lumino/signaling';
+import { outputsOf } from '../core/history/cells';
+import type { NotebookContext } from '../host/notebooks';
+import type { ServerRoute } from '../host/server';
+import type { IOutputPolicy } from '../tokens';
+import type { RetentionSettings } from './settings';
+
+/** Shown to the output policy, to learn whether it lets an output through. */
+const PROBE: INotebookContent = {
+  cells: [
+    {
+      cell_type: 'code',
+      source: 'probe',
+      metadata: {},
+      execution_count: 1,
+      outputs: [{ output_type: 'stream', name: 'stdout', text: 'probe' }]
+    }
+  ],
+  metadata: {},
+  nbformat: 4,
+  nbformat_minor: 4
+};
+
+/** What may be kept of a notebook, and for how long. */
+export class Policy {
+  constructor(options: Policy.IOptions) {
+    this._options = options;
+    options.settings.changed.connect(this._onSettingsChanged, this);
+  }
+
+  /** Whether the server keeps nbscribe's history of this notebook. */
+  get isServed(): boolean {
+    const { route, context } = this._options;
+    return route.serves(context.path) && context.path.endsWith('.ipynb');
+  }
+
+  /** What of `content` may be written to a disk. */
+  async storable(content: INotebookContent): Promise<INotebookContent> {
+    const { outputPolicy, context } = this._options;
+    return outputPolicy?.storable(context, content) ?? content;
+  }
+
+  allowsOutputs(): Promise<boolean> {
+    return this.storable(PROBE).then(
+      ({ cells }) => cells.some(cell => outputsOf(cell).length > 0),
+      () => false
+    );
+  }
+
+  /** Tell the server of any change, for the checkpoints that come through Jupyter's own API. */
+  async send(): Promise<void> {
+    if (!this.isServed) {
+      return;
+    }
+    const { settings, route, context } = this._options;
+    await settings.ready;
+    const policy = {
+      version: 1,
+      max_count: settings.values.maxCount,
+      max_days: settings.values.maxAge,
+      max_megabytes: settings.values.maxSize,
+      outputs: await this.allowsOutputs()
+    };
+    if (JSON.stringify(policy) !== this._sent) {
+      await route.request('PUT', context.path, policy);
+      this._sent = JSON.stringify(policy);
+    }
+  }
+
+  dispose(): void {
+    Signal.clearData(this);
+  }
+
+  private _onSettingsChanged(): void {
+    // Tried again before the next checkpoint.
+    this.send().catch(() => undefined);
+  }
+
+  private _options: Policy.IOptions;
+  private _sent = '';
+}
+
+export namespace Policy {
+  export interface IOptions {
+    context: NotebookContext;
+    route: ServerRoute;
+    outputPolicy: IOutputPolicy | null;
+    settings: RetentionSettings;
+  }
+}

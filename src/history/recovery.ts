@@ -1,0 +1,137 @@
+import type { INotebookContent } from '@jupyterlab/nbformat';
+import type { IDisposable } from '@lumino/disposable';
+import { Signal } from '@lumino/signaling';
+import {
+  isSameWork,
+  untrustedNotebook,
+  type INotebook
+} from '../core/history/cells';
+import { completeDraft, type IDraftContent } from '../core/history/draft';
+import { DraftKeeper } from './draftkeeper';
+import type { IDraftInfo } from './draftstore';
+import { contentOf } from './replacing';
+import { PLAIN_VERSION } from './versions';
+
+/** Offers the drafts that earlier visits left of a notebook, the latest first. */
+export class Recovery implements IDisposable {
+  constructor(options: DraftKeeper.IOptions) {
+    this._options = options;
+    this._keeper = new DraftKeeper(options);
+    const { history } = options;
+    history.erased.connect(this._onErased, this);
+    this.ready = history.context.ready.then(() => this._offerNext());
+  }
+
+  /** Resolves when it is known whether there is a draft to offer. */
+  readonly ready: Promise<void>;
+
+  /** Whether the file has changed since the draft on offer was made. */
+  get isOutdated(): boolean {
+    const hash = this._options.history.context.contentsModel?.hash;
+    return !!hash && !!this._offered?.base && hash !== this._offered.base;
+  }
+
+  get isDisposed(): boolean {
+    return this._keeper.isDisposed;
+  }
+
+  /** Drop the draft on offer. */
+  async discard(): Promise<void> {
+    const offered = this._withdraw();
+    if (offered) {
+      await this._options.store.delete(offered.id);
+      await this._offerNext();
+    }
+  }
+
+  dispose(): void {
+    this._keeper.dispose();
+    Signal.clearData(this);
+  }
+
+  private _withdraw(): IDraftInfo | null {
+    const offered = this._offered;
+    this._offered = this._options.history.draft = null;
+    return offered;
+  }
+
+  private async _leftBehind(): Promise<IDraftInfo[]> {
+    const { store, server, history } = this._options;
+    await store.prune();
+    const live = (await DraftKeeper.live()).add(this._keeper.id);
+    return (await store.list()).filter(
+      info =>
+        info.server === server &&
+        info.path === history.context.path &&
+        !live.has(info.id)
+    );
+  }
+
+  private async _offerNext(): Promise<void> {
+    const { store, history } = this._options;
+    // A browser without IndexedDB has no drafts; the keeper says so when one is due.
+    for (const info of await this._leftBehind().catch(() => [])) {
+      try {
+        const content = await store.read(info.id);
+        if (this.isDisposed) {
+          return;
+        }
+        if (await this._differs(content)) {
+          return this._offer(info, content);
+        }
+        // Only if it is the file that has this content, and not just the screen.
+        if (!history.saves.edits.areUnsaved) {
+          await store.delete(info.id);
+        }
+      } catch (error) {
+        console.warn('nbscribe cannot offer a draft, and has kept it.', error);
+      }
+    }
+  }
+
+  private async _differs(content: IDraftContent): Promise<boolean> {
+    const { history } = this._options;
+    const current = contentOf(history.context.model);
+    const draft = completeDraft(content, current);
+    // Outputs that a draft may not hold are no difference.
+    const storable = async (notebook: INotebook): Promise<INotebook> =>
+      untrustedNotebook(
+        await history.policy.storable(notebook as INotebookContent)
+      );
+    return !isSameWork(await storable(draft), await storable(current));
+  }
+
+  private _offer(info: IDraftInfo, content: IDraftContent): void {
+    const { history } = this._options;
+    this._offered = info;
+    history.draft = {
+      ...PLAIN_VERSION,
+      id: info.id,
+      time: new Date(info.time).toISOString(),
+      kind: 'draft',
+      unsaved: true,
+      read: () => completeDraft(content, contentOf(history.context.model)),
+      onRecovered: () => void this._onRecovered().catch(this._options.onError)
+    };
+  }
+
+  private async _onRecovered(): Promise<void> {
+    const offered = this._withdraw();
+    // The old draft goes only when this visit's own has taken its place.
+    if (offered && (await this._keeper.flush())) {
+      await this._options.store.delete(offered.id);
+      await this._offerNext();
+    }
+  }
+
+  private _onErased(): void {
+    this._withdraw();
+    this._leftBehind()
+      .then(all => Promise.all(all.map(d => this._options.store.delete(d.id))))
+      .catch(this._options.onError);
+  }
+
+  private _keeper: DraftKeeper;
+  private _offered: IDraftInfo | null = null;
+  private _options: DraftKeeper.IOptions;
+}

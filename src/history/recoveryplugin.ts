@@ -1,0 +1,142 @@
+import type {
+  JupyterFrontEnd,
+  JupyterFrontEndPlugin
+} from '@jupyterlab/application';
+import { ICommandPalette, Notification } from '@jupyterlab/apputils';
+import { PageConfig, PathExt } from '@jupyterlab/coreutils';
+import { INotebookTracker, type NotebookPanel } from '@jupyterlab/notebook';
+import { ITranslator, nullTranslator } from '@jupyterlab/translation';
+import { historyIcon } from '@jupyterlab/ui-components';
+import { MAX_DRAFT_SIZE } from '../core/history/draft';
+import { Banner } from '../host/banner';
+import { formatSize } from '../host/format';
+import {
+  extendNotebooks,
+  extendPanels,
+  type NotebookContext
+} from '../host/notebooks';
+import { formatMoment, reporting } from './describe';
+import { DraftTooLargeError } from './draftkeeper';
+import { DraftStore } from './draftstore';
+import { Recovery } from './recovery';
+import { restoreAndTell } from './restorenotice';
+import { CommandIDs, INotebookHistories } from './tokens';
+
+export const recoveryPlugin: JupyterFrontEndPlugin<void> = {
+  id: 'nbscribe:recovery',
+  description:
+    'Keeps unsaved edits in the browser, and offers them after a crash.',
+  autoStart: true,
+  requires: [INotebookTracker],
+  optional: [INotebookHistories, ICommandPalette, ITranslator],
+  activate: (
+    app: JupyterFrontEnd,
+    tracker: INotebookTracker,
+    histories: INotebookHistories | null,
+    palette: ICommandPalette | null,
+    translator: ITranslator | null
+  ): void => {
+    if (!histories) {
+      return;
+    }
+    const trans = (translator ?? nullTranslator).load('nbscribe');
+    const { commands, serviceManager } = app;
+    const { historyOf } = histories;
+    const store = new DraftStore();
+    const { baseUrl } = serviceManager.serverSettings;
+    const server = `${baseUrl} ${PageConfig.getOption('serverRoot')}`;
+
+    const warn = (context: NotebookContext, error: Error): void => {
+      const cause =
+        error instanceof DraftTooLargeError
+          ? trans.__('Its text is over %1.', formatSize(MAX_DRAFT_SIZE))
+          : error.message;
+      const name = PathExt.basename(context.path);
+      Notification.warning(
+        trans.__('No crash recovery for %1. %2', name, cause),
+        { autoClose: 10_000 }
+      );
+    };
+    const recoveryOf = extendNotebooks(app, context => {
+      let hasWarned = false;
+      const onError = (error: Error): void => {
+        if (!hasWarned) {
+          hasWarned = true;
+          warn(context, error);
+        }
+      };
+      const history = historyOf(context);
+      return new Recovery({ history, store, server, onError });
+    });
+
+    const recover = async ({ context }: NotebookPanel): Promise<void> => {
+      const history = historyOf(context);
+      if (history.draft) {
+        await restoreAndTell(history, history.draft, trans);
+      }
+    };
+    const discard = ({ context }: NotebookPanel): Promise<void> =>
+      reporting(trans.__('Discard Error'), () => recoveryOf(context).discard());
+    const compare = (panel: NotebookPanel, id: string): void => {
+      app.shell.activateById(panel.id);
+      void commands.execute(CommandIDs.showHistory, { id });
+    };
+
+    extendPanels(app, panel => {
+      const history = historyOf(panel.context);
+      const banner = new Banner(panel, trans);
+      let shown: string | undefined;
+      history.changed.connect(({ draft }) => {
+        if (draft?.id === shown) {
+          return;
+        }
+        shown = draft?.id;
+        if (!draft) {
+          return banner.display(null);
+        }
+        const time = formatMoment(draft.time);
+        const actions: Banner.INotice['actions'] = [
+          { label: trans.__('Recover'), onClick: () => void recover(panel) },
+          { label: trans.__('Discard'), onClick: () => void discard(panel) }
+        ];
+        if (commands.hasCommand(CommandIDs.showHistory)) {
+          const onClick = (): void => compare(panel, draft.id);
+          actions.splice(1, 0, { label: trans.__('Compare'), onClick });
+        }
+        const message = recoveryOf(panel.context).isOutdated
+          ? trans.__(
+              'There are unsaved edits from %1. The file has changed since.',
+              time
+            )
+          : trans.__('There are unsaved edits from %1.', time);
+        banner.display({ icon: historyIcon, message, actions });
+      }, banner);
+      return banner;
+    });
+
+    for (const [command, label, action] of [
+      [CommandIDs.recoverDraft, trans.__('Recover Unsaved Edits'), recover],
+      [
+        CommandIDs.discardDraft,
+        trans.__('Discard Unsaved Edits from Earlier'),
+        discard
+      ]
+    ] as const) {
+      commands.addCommand(command, {
+        label,
+        describedBy: { args: { type: 'object', properties: {} } },
+        isEnabled: () =>
+          !!tracker.currentWidget &&
+          !!historyOf(tracker.currentWidget.context).draft,
+        execute: async () => {
+          const panel = tracker.currentWidget;
+          if (panel) {
+            await recoveryOf(panel.context).ready;
+            await action(panel);
+          }
+        }
+      });
+      palette?.addItem({ command, category: trans.__('Notebook History') });
+    }
+  }
+};

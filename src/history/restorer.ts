@@ -1,0 +1,127 @@
+import type { TranslationBundle } from '@jupyterlab/translation';
+import { isSameWork } from '../core/history/cells';
+import { compareCells } from '../core/history/compare';
+import { insist } from './guards';
+import type { NotebookHistory } from './notebookhistory';
+import {
+  contentOf,
+  inheritingTrust,
+  replaceContent,
+  snapshotOf,
+  spliceCells
+} from './replacing';
+import { isDraft, type IVersion } from './versions';
+
+/** Restores versions of one notebook, and undoes the latest restore. */
+export class Restorer {
+  constructor(history: NotebookHistory, trans: TranslationBundle) {
+    this._history = history;
+    this._trans = trans;
+  }
+
+  get canUndo(): boolean {
+    return !!this._undo;
+  }
+
+  async restore(version: IVersion): Promise<void> {
+    await (version.unsaved
+      ? this._restoreAsEdit(version)
+      : this._restoreFile(version));
+  }
+
+  /**
+   * Put one cell of `version` in the place of what it has become, or back where it was.
+   *
+   * @returns Its index in the notebook.
+   */
+  async restoreCell(version: IVersion, index: number): Promise<number> {
+    const { model } = this._history.context;
+    const { cells } = await this._history.read(version);
+    if (!cells[index]) {
+      throw new Error(this._trans.__('It has no cell %1.', index + 1));
+    }
+    await this._protectScreen(this._trans.__('Before restoring a cell'));
+    const before = snapshotOf(model).cells;
+    const { current, position } = compareCells(cells, before).find(
+      row => row.earlier?.index === index
+    )!;
+    const replaced = current ? [current.cell] : [];
+    spliceCells(model, position, replaced.length, [
+      inheritingTrust(model, cells[index], current)
+    ]);
+    const { id } = model.cells.get(position);
+    this._undo = async () => {
+      const at = [...model.cells].findIndex(cell => cell.id === id);
+      const place = at < 0 ? Math.min(position, model.cells.length) : at;
+      spliceCells(model, place, at < 0 ? 0 : 1, replaced);
+    };
+    return position;
+  }
+
+  async undo(): Promise<void> {
+    const undo = this._undo;
+    if (undo) {
+      this._undo = null;
+      try {
+        if (this._history.isExposed) {
+          await this._protectScreen(this._trans.__('Before undoing a restore'));
+        }
+        await undo();
+      } catch (error) {
+        this._undo ??= undo;
+        throw error;
+      }
+    }
+  }
+
+  /** For what never was the file. It reaches the disk by a save, and so is scrubbed if due. */
+  private async _restoreAsEdit(version: IVersion): Promise<void> {
+    const { model } = this._history.context;
+    const notebook = await this._history.read(version);
+    await this._protectScreen(this._trans.__('Before restoring'));
+    const before = snapshotOf(model);
+    replaceContent(model, notebook);
+    this._undo = async () => replaceContent(model, before);
+    if (isDraft(version)) {
+      version.onRecovered();
+    }
+  }
+
+  private async _restoreFile(version: IVersion): Promise<void> {
+    const history = this._history;
+    const { context, saves } = history;
+    const reason = this._trans.__('Before restoring');
+    const load = async (id: string): Promise<void> => {
+      await context.restoreCheckpoint(id);
+      await context.revert();
+    };
+    await saves.exclusively(async () => {
+      // The only checkpoint of a stock server is the one to be restored.
+      const file = history.isFull
+        ? await insist(history.protectFile(reason), this._trans)
+        : undefined;
+      if (history.isExposed) {
+        await this._protectScreen(reason);
+      }
+      const before = snapshotOf(context.model);
+      await load(version.id);
+      this._undo = async () => {
+        if (file) {
+          await saves.exclusively(() => load(file));
+        }
+        if (!isSameWork(before, contentOf(context.model))) {
+          replaceContent(context.model, before);
+        }
+      };
+    });
+    history.refresh();
+  }
+
+  private async _protectScreen(reason: string): Promise<void> {
+    await insist(this._history.protectScreen(reason), this._trans);
+  }
+
+  private _history: NotebookHistory;
+  private _trans: TranslationBundle;
+  private _undo: (() => Promise<void>) | null = null;
+}

@@ -1,0 +1,159 @@
+// Tells whether the current notebook is saved.
+import { Notification } from '@jupyterlab/apputils';
+import { PathExt } from '@jupyterlab/coreutils';
+import type { TranslationBundle } from '@jupyterlab/translation';
+import { Signal, type ISignal } from '@lumino/signaling';
+import { Widget } from '@lumino/widgets';
+import { isInterval } from '../core/history/backoff';
+import { INTERVAL_OPTION, type Autosaver, type Obstacle } from './autosaver';
+import { formatMoment } from './describe';
+
+/** One line: saved or not, the last checkpoint, and the interval if it has backed off. */
+export class SaveStatus extends Widget {
+  constructor(trans: TranslationBundle, onClick: () => void) {
+    super();
+    this._trans = trans;
+    this.id = 'nbscribe-save-status';
+    this.addClass('jp-nbscribe-saveStatus');
+    this._button.addEventListener('click', onClick);
+    this.node.append(this._button);
+    this._render();
+  }
+
+  /** Emitted when `autosaver` has changed. */
+  get switched(): ISignal<this, void> {
+    return this._switched;
+  }
+
+  get autosaver(): Autosaver | null {
+    return this._autosaver;
+  }
+
+  set autosaver(value: Autosaver | null) {
+    if (value !== this._autosaver) {
+      this._autosaver?.changed.disconnect(this._render, this);
+      this._autosaver?.history.changed.disconnect(this._fetch, this);
+      this._autosaver = value;
+      this._lastCheckpoint = undefined;
+      value?.changed.connect(this._render, this);
+      value?.history.changed.connect(this._fetch, this);
+      this._fetch();
+      this._render();
+      this._switched.emit();
+    }
+  }
+
+  private _fetch(): void {
+    const context = this._autosaver?.history.context;
+    const request = ++this._requests;
+    context?.ready
+      .then(() => (request === this._requests ? context.listCheckpoints() : []))
+      .then(checkpoints => {
+        if (request === this._requests) {
+          this._lastCheckpoint = checkpoints.at(-1)?.last_modified;
+          this._render();
+        }
+      })
+      // While the server is away, the last that is known stays.
+      .catch(() => undefined);
+  }
+
+  private _render(): void {
+    const autosaver = this._autosaver;
+    const trans = this._trans;
+    this._button.hidden = !autosaver || autosaver.isDisposed;
+    if (!autosaver || autosaver.isDisposed) {
+      return;
+    }
+    const { history, obstacle, interval, effectiveInterval } = autosaver;
+    const isDirty = history.context.model.dirty;
+    const seconds = Math.round(effectiveInterval);
+    const hasBackedOff = autosaver.isEnabled && seconds > Math.round(interval);
+    const parts = [
+      isDirty ? trans.__('Unsaved') : trans.__('Saved'),
+      obstacle && briefly(obstacle, trans),
+      this._lastCheckpoint &&
+        trans.__('Checkpoint %1', formatMoment(this._lastCheckpoint)),
+      hasBackedOff && trans.__('Autosave every %1 s', seconds)
+    ];
+    const text = parts.filter(Boolean).join(' · ');
+    if (this._button.textContent !== text) {
+      this._button.textContent = text;
+    }
+    this._button.title = [
+      obstacle ? fully(obstacle, trans) : schedule(autosaver, trans),
+      trans.__('Click to show the history.')
+    ].join('\n');
+    this.node.dataset.state = obstacle?.kind ?? (isDirty ? 'unsaved' : 'saved');
+  }
+
+  private _autosaver: Autosaver | null = null;
+  private _button = document.createElement('button');
+  private _lastCheckpoint?: string;
+  private _requests = 0;
+  private _switched = new Signal<this, void>(this);
+  private _trans: TranslationBundle;
+}
+
+/** Notify once of each obstacle that will not pass by itself, until it is gone. */
+export function announceObstacles(
+  autosaver: Autosaver,
+  trans: TranslationBundle
+): void {
+  let shown: { message: string; id: string } | null = null;
+  const show = (message: string): void => {
+    if (message !== (shown?.message ?? '')) {
+      if (shown) {
+        Notification.dismiss(shown.id);
+      }
+      const name = PathExt.basename(autosaver.history.context.path);
+      const options = { autoClose: 10_000 };
+      shown = message
+        ? { message, id: Notification.warning(`${name}: ${message}`, options) }
+        : null;
+    }
+  };
+  autosaver.changed.connect(({ obstacle }) =>
+    show(obstacle && obstacle.kind !== 'offline' ? fully(obstacle, trans) : '')
+  );
+  autosaver.history.context.disposed.connect(() => show(''));
+}
+
+function briefly({ kind }: Obstacle, trans: TranslationBundle): string {
+  return {
+    offline: trans.__('No connection'),
+    conflict: trans.__('Changed on disk'),
+    failed: trans.__('Autosave failed')
+  }[kind];
+}
+
+function fully(obstacle: Obstacle, trans: TranslationBundle): string {
+  switch (obstacle.kind) {
+    case 'offline':
+      return trans.__('Autosave will resume when the server is back.');
+    case 'conflict':
+      return trans.__(
+        'Autosave is paused, as the file has changed on disk. Save to choose a version.'
+      );
+    case 'failed':
+      return trans.__('Autosave failed. %1', obstacle.message);
+  }
+}
+
+function schedule(autosaver: Autosaver, trans: TranslationBundle): string {
+  const { override, isEnabled, effectiveInterval } = autosaver;
+  if (autosaver.history.context.model.collaborative) {
+    return trans.__('The server saves this notebook.');
+  }
+  const text =
+    isEnabled && effectiveInterval
+      ? trans.__('Edits are saved after %1 s.', Math.round(effectiveInterval))
+      : trans.__('Autosave is off.');
+  return override === undefined || isInterval(override)
+    ? text
+    : trans.__(
+        '%1 The notebook\'s "%2" is ignored: it must be 0, or from 1 to 86400.',
+        text,
+        INTERVAL_OPTION
+      );
+}

@@ -1,0 +1,73 @@
+import { expect, type Locator } from '@playwright/test';
+import type { Lab } from './lab';
+import { FILE } from './lab';
+
+export const panelOf = (lab: Lab): Locator =>
+  lab.page.locator('.jp-nbscribe-history');
+
+export const titlesOf = (lab: Lab): Locator =>
+  panelOf(lab).locator('.jp-nbscribe-history-title');
+
+export const statusOf = (lab: Lab): Locator =>
+  lab.page.locator('.jp-nbscribe-saveStatus');
+
+export const sourcesOnDisk = (lab: Lab, name = FILE): string[] =>
+  lab.read(name).cells.map(cell => [cell.source].flat().join(''));
+
+export const sourcesOnScreen = (lab: Lab): Promise<string[]> =>
+  lab.inPanel(({ model }) => model!.sharedModel.cells.map(cell => cell.source));
+
+/** Each stored version, oldest first, with its notebook. */
+export async function versionsOf(lab: Lab, name = FILE) {
+  const url = `${lab.server.url}/nbscribe/history/${lab.path(name)}`;
+  const { versions } = await (await fetch(url)).json();
+  return Promise.all(
+    versions.map(async version => {
+      const notebook = await (await fetch(`${url}?id=${version.id}`)).json();
+      return { ...version, notebook, source: notebook.cells[0].source };
+    })
+  );
+}
+
+/** Open a notebook without a kernel, and wait for the checkpoint that opening makes. */
+export async function createWithHistory(
+  lab: Lab,
+  cells: object[],
+  options = {}
+): Promise<void> {
+  await lab.create(cells, { kernel: false, ...options });
+  await expect(statusOf(lab)).toContainText('Checkpoint');
+}
+
+/** Hold the next write of a notebook. `arrived` resolves to a function that lets it go on. */
+export async function holdNextSave(lab: Lab) {
+  const state = { puts: 0, arrived: Promise.resolve(() => {}) };
+  let onArrived: (release: () => void) => void;
+  state.arrived = new Promise(resolve => (onArrived = resolve));
+  await lab.page.route(/api\/contents\/.*\.ipynb/, async route => {
+    if (route.request().method() === 'PUT' && ++state.puts === 1) {
+      await new Promise<void>(release => onArrived(release));
+    }
+    await route.fallback();
+  });
+  return state;
+}
+
+/** All that the browser keeps of drafts, as JSON. */
+export function draftsIn(lab: Lab): Promise<string> {
+  return lab.page.evaluate(
+    () =>
+      new Promise<string>((resolve, reject) => {
+        const opening = indexedDB.open('nbscribe-drafts');
+        opening.onerror = reject;
+        opening.onupgradeneeded = () =>
+          opening.result.createObjectStore('drafts');
+        opening.onsuccess = () => {
+          const drafts = opening.result.transaction('drafts');
+          const all = drafts.objectStore('drafts').getAll();
+          all.onsuccess = () => resolve(JSON.stringify(all.result));
+          opening.result.close();
+        };
+      })
+  );
+}
