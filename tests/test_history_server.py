@@ -174,6 +174,16 @@ async def test_no_output_is_kept_when_the_policy_forbids(manager, call, jp_root_
         assert b"a.png" in content
 
 
+async def test_one_notebooks_policy_is_not_anothers(manager, call, write):
+    for name, count in (("a.ipynb", 100), ("b.ipynb", 2)):
+        write("", name)
+        await call("PUT", name, **{**POLICY, "max_count": count})
+    for source in "xyz":
+        write(source)
+        await manager.create_checkpoint("a.ipynb")
+    assert len(await manager.list_checkpoints("a.ipynb")) == 3
+
+
 async def test_damage_is_reported_and_restores_nothing(manager, write, call, jp_root_dir, jp_fetch):
     write("one")
     bad = (await call("POST"))["id"]

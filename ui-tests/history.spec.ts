@@ -2,6 +2,7 @@ import fs from 'node:fs';
 import { code, expect, md, notebook, stored, test } from './support/fixtures';
 import {
   createWithHistory,
+  draftsIn,
   panelOf,
   sourcesOnDisk,
   sourcesOnScreen,
@@ -110,6 +111,7 @@ test('both answers to a conflict keep the losing version', async ({ lab }) => {
     (await versionsOf(lab)).map(({ reason, source }) => `${reason}: ${source}`);
   const conflict = async (theirs: string, mine: string, answer: RegExp) => {
     lab.write(notebook([code(theirs)]));
+    await lab.command('notebook:enter-command-mode');
     await lab.type(0, mine);
     const saved = lab.command('docmanager:save');
     await lab.dialog.getByRole('button', { name: answer }).click();
@@ -180,4 +182,32 @@ test('history is pruned, renamed, recovered and erased', async ({ lab }) => {
   await lab.answer('Erase');
   await expect(panelOf(lab)).toContainText('No versions yet');
   expect(fs.readdirSync(lab.file(store))).toEqual(['policy.json']);
+});
+
+test('cleared outputs are in the history, unless they are secret', async ({
+  lab
+}) => {
+  const printing = (text: string) => [
+    code('a', [{ output_type: 'stream', name: 'stdout', text }])
+  ];
+  await createWithHistory(lab, printing('costly'), { name: 'open.ipynb' });
+  await lab.type(0, 'b');
+  await lab.command('nbscribe:clear-outputs-and-save');
+  const before = (await versionsOf(lab, 'open.ipynb')).find(
+    ({ reason }) => reason === 'Before clearing outputs'
+  );
+  await lab.command('nbscribe:show-history', { id: before.id });
+  await lab.command('nbscribe:restore-version');
+  await expect(lab.cell(0)).toContainText('costly');
+  await lab.close();
+
+  await lab.configure('nbscribe:scrub', 'storeOutputs', false);
+  await createWithHistory(lab, printing('hunter2'));
+  await lab.type(0, 'c');
+  await expect.poll(() => draftsIn(lab)).toContain('"ac"');
+  expect(await draftsIn(lab)).not.toContain('hunter2');
+  await lab.command('nbscribe:create-checkpoint');
+  const versions = await versionsOf(lab);
+  expect(versions.map(({ source }) => source)).toEqual(['a', 'ac']);
+  expect(JSON.stringify(versions)).not.toContain('hunter2');
 });

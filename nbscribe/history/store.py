@@ -150,7 +150,7 @@ class History:
             return None
 
     def set_policy(self, policy: Policy) -> None:
-        if self.policy() not in (policy, None):
+        if not self._policy.exists() or self.policy() not in (policy, None):
             with changing(self.notebook):
                 make_folder(self.folder)
                 write_atomically(self._policy, policy.to_bytes())
