@@ -11,6 +11,7 @@ import {
   toggle,
   watchUploads
 } from './support/scrub';
+import { PROJECT } from './support/server';
 
 const NO_KERNEL = { kernel: false };
 
@@ -126,6 +127,20 @@ test('scrub on save writes a clean file while the outputs stay, and come back', 
     expect(
       filesWith(lab, 'abab').filter(name => /outputs-v1.moved/.test(name))
     ).toEqual([]);
+  });
+
+  await test.step('the command line writes the same bytes', async () => {
+    lab.write(lab.text('moved.ipynb'), 'cli.ipynb');
+    const bin = path.join(
+      PROJECT,
+      JSON.parse(fs.readFileSync(path.join(PROJECT, 'package.json'), 'utf8'))
+        .bin.nbscribe
+    );
+    execFileSync(process.execPath, [bin, 'clean', lab.file('cli.ipynb')]);
+    await lab.configure('nbscribe:scrub', 'scrubOnSave', true);
+    await lab.save();
+    expect(lab.text('moved.ipynb')).not.toContain('abab');
+    expect(lab.text('moved.ipynb')).toBe(lab.text('cli.ipynb'));
   });
 });
 

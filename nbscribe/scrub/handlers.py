@@ -47,7 +47,7 @@ class _Handler(ContentsHandler):
         folder, _, name = path.strip("/").rpartition("/")
         is_hidden = name.startswith(".") and not self.contents_manager.allow_hidden
         if is_hidden or name in ("", ".", "..") or Path(name).name != name:
-            raise HTTPError(404, "No such file: %s", path)
+            raise HTTPError(404, f"No such file: {path}")
         await self.existing(folder, type="directory")
 
     async def with_store(self, path: str, action: Callable[[OutputStore], T]) -> T:
@@ -56,7 +56,7 @@ class _Handler(ContentsHandler):
             return await self._stores.use(path, action)
         except OSError as error:
             reason = error.strerror or error
-            raise HTTPError(500, "The store of outputs cannot be used: %s", reason) from error
+            raise HTTPError(500, f"The store of outputs cannot be used: {reason}") from error
 
 
 class ProjectFilesHandler(_Handler):

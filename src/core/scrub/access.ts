@@ -9,6 +9,7 @@ export const WIDGET_VIEW_MIME = 'application/vnd.jupyter.widget-view+json';
  * but through this interface, so these may be instances of any class: any number, a cell's
  * `outputs` and `attachments`, `metadata.widgets`, and members of `metadata.nbscribe`.
  *
+ * So may a cell's source, if its `toString` gives the text: only `cellSource` reads it.
  * Each method must also accept plain JSON, in which such instances may be nested.
  */
 export interface IValueAccess {

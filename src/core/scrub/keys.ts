@@ -83,7 +83,8 @@ export function removeAll(
 ): { rest: JsonObject; names: string[] } {
   let rest = metadata;
   const names: string[] = [];
-  for (const key of keys) {
+  // Most cells have no metadata, and the git filter sees many thousands.
+  for (const key of Object.keys(metadata).length > 0 ? keys : []) {
     const removed = withoutKey(rest, key);
     const next = removed === rest ? rest : withDirectives(removed, rest);
     if (!isSameJson(next, rest)) {

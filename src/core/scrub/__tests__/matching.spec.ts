@@ -1,5 +1,7 @@
+import fs from 'node:fs';
 import { keep } from '../kept';
 import { matchCells } from '../matching';
+import { resolveOptions } from '../options';
 import { pair, reattach } from '../reattach';
 import { restoreOutputs } from '../restore';
 import { code, notebook, scrub, stream, widget, widgets } from './samples';
@@ -49,4 +51,34 @@ test('outputs that JupyterLab could not load are not reattached', () => {
     reattach(pairing, [], () => ({ outputs: [{ output_type: 'stream' }] }))
       .cells
   ).toMatchObject([{ outputs: [] }]);
+});
+
+test('the sample of version 1 is reattached', () => {
+  const read = (name: string) =>
+    JSON.parse(
+      fs.readFileSync(
+        `tests/fixtures/outputs-v1/report.ipynb/${name}.json`,
+        'utf8'
+      )
+    );
+  const options = resolveOptions({
+    scrubOnSave: true,
+    removeTaggedCells: ['private']
+  });
+  const pairing = pair(
+    notebook([code('print(42)')]),
+    read('manifest'),
+    options
+  );
+  expect(reattach(pairing, [], key => read(key as string))).toMatchObject({
+    cells: [
+      {
+        outputs: [stream('42\n')],
+        execution_count: 7,
+        metadata: { scrolled: true, trusted: true }
+      },
+      { source: 'secret = 1' }
+    ],
+    metadata: { title: 'Report' }
+  });
 });
