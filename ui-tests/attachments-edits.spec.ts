@@ -80,7 +80,7 @@ test('images outlive a change of type, an undo after a save, and a cut', async (
       'a.png': image(10),
       '<< x >>': stored('1')
     }),
-    md('Here: '),
+    md(`${link('a.png')} `, { 'a.png': image(20) }),
     md(`Broken: ${link('a.png')}`)
   ]);
   const original = await saved(lab);
@@ -110,8 +110,13 @@ test('images outlive a change of type, an undo after a save, and a cut', async (
   await lab.save();
   await lab.edit(1);
   await page.keyboard.press('ControlOrMeta+v');
-  await expect.poll(() => sources(lab)).toContain(`Here: ${link('a.png')}`);
+  await expect
+    .poll(() => sources(lab))
+    .toContain(`${link('a.png')} ${link('a-2.png')}`);
   await lab.command('notebook:render-all-markdown');
-  await expectImages(lab.cell(1), 10);
-  expect((await saved(lab)).slice(1)).toEqual([{ 'a.png': image(10) }, {}]);
+  await expectImages(lab.cell(1), 20, 10);
+  expect((await saved(lab)).slice(1)).toEqual([
+    { 'a.png': image(20), 'a-2.png': image(10) },
+    {}
+  ]);
 });

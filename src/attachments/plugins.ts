@@ -21,6 +21,7 @@ import { AttachmentKeeper } from './keeper';
 import { KernelFeed } from './kernelfeed';
 import { AttachmentsPanel } from './panel';
 import { redrawOnArrival } from './redraw';
+import { TextClipboard } from './textclipboard';
 import { acceptFiles } from './transfer';
 
 const attachmentsPlugin: JupyterFrontEndPlugin<void> = {
@@ -43,6 +44,8 @@ const attachmentsPlugin: JupyterFrontEndPlugin<void> = {
     extendPanels(app, redrawOnArrival);
     extendPanels(app, panel => downloadOnClick(panel, trans));
     extendPanels(app, panel => acceptFiles(panel, trans));
+    const clipboard = new TextClipboard();
+    extendPanels(app, panel => clipboard.watch(panel));
     addAttachmentCommands({ app, tracker, palette, trans });
   }
 };
