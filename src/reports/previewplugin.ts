@@ -86,7 +86,6 @@ function createTab(
     'refresh',
     new ToolbarButton({
       icon: refreshIcon,
-      label: trans.__('Refresh'),
       tooltip: trans.__('Show the notebook as it is now'),
       onClick: () => void content.refresh()
     })

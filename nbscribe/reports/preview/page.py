@@ -104,7 +104,7 @@ def _preformatted(text: str) -> str:
 
 def _add_anchors(content: BeautifulSoup, part: Part) -> None:
     """Give markdown headings the ids by which reStructuredText refers to them."""
-    headings: list[Tag] = list(content.select(":scope > div > :is(h1, h2, h3, h4, h5, h6)"))
+    headings: list[Tag] = list(content.select("div > :is(h1, h2, h3, h4, h5, h6)"))
     for number, ids in enumerate(part.anchors):
         holder = headings[number] if number < len(headings) else content
         for name in ids:

@@ -20,6 +20,7 @@ _PLAIN_PANDOC = (
     "markdown-raw_html-raw_attribute-native_divs-native_spans-fenced_divs-bracketed_spans"
     "-simple_tables-multiline_tables"
 )
+_UPRIGHT = {'"': r"\textquotedbl{}", "`": r"\textasciigrave{}", "": "{}"}
 
 
 class PandocTarget(Target):
@@ -61,6 +62,16 @@ class LatexTarget(PandocTarget):
     # R gives LaTeX for a table too, but only the HTML of it can be made to fit the page.
     forms = (PDF, "image/png", "image/jpeg", SVG, "text/html", *Target.forms[1:])
     line_break = r"`\leavevmode\newline{}`{=latex}"
+
+    def text(self, text: str, place: Place) -> str:
+        """TeX would make quotation marks of these."""
+        pieces = re.split(r"""(["`]|(?<=<)(?=<)|(?<=>)(?=>)|(?<=,)(?=,)|(?<=')(?='))""", text)
+        return "".join(
+            raw_inline(_UPRIGHT[piece], "latex")
+            if number % 2
+            else escape_pandoc(piece, self.line_break)
+            for number, piece in enumerate(pieces)
+        )
 
     def _latex(self, content: str, place: Place) -> Piece:
         if bare_formula(content):

@@ -1,0 +1,107 @@
+import base64
+import json
+
+import pytest
+from bs4 import BeautifulSoup
+from jupyter_server.auth import Authorizer
+from nbformat.v4 import new_code_cell, new_output
+from reporting import PIXEL, md, notebook, rest, save, words
+from tornado.httpclient import HTTPClientError
+
+from nbscribe.reports import handlers
+
+ROUTES = ["freeze", "import", "preview"]
+
+
+@pytest.fixture
+def call(jp_fetch, jp_root_dir):
+    save(jp_root_dir / "a.ipynb")
+
+    async def call(route, content, path="a.ipynb"):
+        body = json.dumps({"content": content})
+        return json.loads((await jp_fetch("nbscribe", route, path, method="POST", body=body)).body)
+
+    return call
+
+
+@pytest.fixture
+def preview(call):
+    async def preview(*cells):
+        return BeautifulSoup((await call("preview", notebook(*cells)))["html"], "html.parser").main
+
+    return preview
+
+
+async def status_of(request):
+    with pytest.raises(HTTPClientError) as refusal:
+        await request
+    return refusal.value.code
+
+
+async def test_references_cross_cells(preview):
+    page = await preview(
+        md("# Total << n >>", n="7"),
+        rest("Method\n******\n\n:ref:`later`, :ref:`this <end>`, `Total 7`_, [#f]_\n\n.. _later:"),
+        new_code_cell("1 + 1", outputs=[new_output("stream", text="<two>")]),
+        md("Text\n\n## Results\n\n$x^{<< n >>}$", n="7"),
+        rest(".. _end:\n\nNotes\n*****\n\nMethod_\n\n.. [#f] A footnote."),
+    )
+    titles = [(tag.name, words(tag)) for tag in page.select("h1, h2, h3")]
+    assert titles == [("h1", "Total 7"), ("h2", "Method"), ("h2", "Results"), ("h2", "Notes")]
+    reached = {
+        words(link): words(page.find(id=link["href"][1:]).parent)
+        for link in page.select("a.reference")
+    }
+    assert reached == {"Results": "Results", "this": "Notes"} | {
+        name: name for name in ("Total 7", "Method")
+    }
+    assert words(page.select_one(".output")) == "<two>"
+    assert words(page.select_one("math msup mn")) == "7"
+    assert "A footnote." in words(page)
+    assert page.select(".system-message") == []
+
+
+async def test_the_preview_shows_mistakes_and_reads_no_file(preview, jp_root_dir):
+    (jp_root_dir / "private.txt").write_text("contents")
+    page = await preview(
+        rest(f".. include:: {jp_root_dir / 'private.txt'}\n\nnowhere_"),
+        md(r"![](attachment:gone.png) $\frac{$ <script>1</script>"),
+    )
+    messages = " ".join(map(words, page.select(".system-message")))
+    assert '"include" directive disabled' in messages
+    assert 'Unknown target name: "nowhere"' in messages
+    assert "contents" not in words(page)
+    assert page.script is None
+
+
+async def test_the_preview_embeds_images_inside_the_root_only(preview, jp_root_dir):
+    for file in (jp_root_dir / "a b.png", jp_root_dir.parent / "out.png"):
+        file.write_bytes(base64.b64decode(PIXEL))
+    page = await preview(md("![](a%20b.png) ![](../out.png) ![](gone.png)"))
+    sources = [image["src"] for image in page.select("img")]
+    assert sources == [f"data:image/png;base64,{PIXEL}", "../out.png", "gone.png"]
+
+
+async def test_no_route_runs_code(call, jp_serverapp, jp_root_dir):
+    jp_serverapp.config.ExecutePreprocessor.enabled = True
+    ran = f"open({str(jp_root_dir / 'ran')!r}, 'w')"
+    for route in ROUTES:
+        await call(route, notebook(new_code_cell(ran), md(f"<< {ran} >>")))
+    assert [file.name for file in jp_root_dir.iterdir()] == ["a.ipynb"]
+
+
+async def test_refusals(call, jp_serverapp, http_server_client, jp_base_url, monkeypatch):
+    class Nobody(Authorizer):
+        def is_authorized(self, *_):
+            return False
+
+    for route in ROUTES:
+        assert await status_of(call(route, {"nbformat": 4})) == 400
+        assert await status_of(call(route, notebook(), "gone.ipynb")) == 404
+        url = f"{jp_base_url}nbscribe/{route}/a.ipynb"
+        assert await status_of(http_server_client.fetch(url, method="POST", body="{}")) == 403
+    monkeypatch.setattr(handlers, "MAX_NOTEBOOK_MB", 0)
+    assert await status_of(call("preview", notebook())) == 413
+    jp_serverapp.web_app.settings["authorizer"] = Nobody()
+    for route in ROUTES:
+        assert await status_of(call(route, notebook())) == 403

@@ -1,0 +1,17 @@
+import { expect, md, test } from './support/fixtures';
+
+test.use({ serverOptions: { serverExtension: false } });
+
+test('freeze, import and preview say that they need the server extension', async ({
+  lab
+}) => {
+  await lab.create([md('{eval}`a`')], { kernel: false });
+  for (const name of ['freeze', 'import-expressions', 'preview-document']) {
+    await lab.start(`nbscribe:${name}`);
+    await expect(lab.dialog).toContainText(
+      'needs the nbscribe server extension'
+    );
+    await lab.dialog.locator('.jp-Dialog-button').click();
+    await expect(lab.dialog).toBeHidden();
+  }
+});
