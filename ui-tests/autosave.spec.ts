@@ -1,3 +1,4 @@
+import type { ICodeCellModel } from '@jupyterlab/cells';
 import fs from 'node:fs';
 import { code, expect, md, notebook, test } from './support/fixtures';
 import {
@@ -107,6 +108,22 @@ test('an edit during a save stays unsaved, and saves take turns', async ({
   await saved;
   expect(sourcesOnDisk(lab)).toEqual(['ab']);
   expect(await lab.isDirty()).toBe(true);
+
+  const print = (text: string) =>
+    lab.inPanel(({ model }, text) => {
+      const { outputs } = model!.cells.get(0) as ICodeCellModel;
+      outputs.add({ output_type: 'stream', name: 'stdout', text });
+    }, text);
+  await print('early');
+  await expect.poll(() => draftsIn(lab)).toContain('early');
+  save = await holdNextSave(lab);
+  const savedAgain = lab.command('docmanager:save');
+  release = await save.arrived;
+  await print(' late');
+  release();
+  await savedAgain;
+  expect(await lab.isDirty()).toBe(true);
+  await expect.poll(() => draftsIn(lab)).toContain('early late');
 
   save = await holdNextSave(lab);
   await lab.configure(AUTOSAVE, 'interval', 1);

@@ -62,6 +62,8 @@ def _read(content: bytes) -> NotebookNode:
         text = content.decode(json.detect_encoding(content))
         notebook: NotebookNode = nbformat.convert(nbformat.reader.reads(text), 4)
     except _MALFORMED as error:
-        cause = type(error).__name__
+        # Not the error's own text, which quotes the content.
+        is_json = not isinstance(error, nbformat.reader.NotJSONError | UnicodeError)
+        cause = "its structure is wrong" if is_json else "it is not valid JSON"
         raise NotANotebookError(f"the content is not a notebook ({cause})") from error
     return notebook

@@ -1,5 +1,6 @@
 """Where the histories of one folder's notebooks lie."""
 
+import errno
 from collections.abc import Iterator
 from contextlib import contextmanager
 from pathlib import Path
@@ -46,6 +47,12 @@ def make_folder(folder: Path) -> Path:
 def changing(notebook: Path) -> Iterator[bool]:
     """Create and lock the store beside a notebook. Yields whether other servers are kept out."""
     store = store_folder(notebook)
-    make_sidecar_folder(notebook)
+    try:
+        make_sidecar_folder(notebook)
+    except OSError as error:
+        # As in a container into which only the notebook itself is mounted for writing.
+        if error.errno == errno.EROFS:
+            raise UnusableStoreError("the notebook's folder is read-only") from error
+        raise
     with locked(unlinked(make_folder(store) / "lock")) as exclusive:
         yield exclusive

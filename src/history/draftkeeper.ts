@@ -1,3 +1,4 @@
+import type { YCellType } from '@jupyter/ydoc';
 import type { ICellModel } from '@jupyterlab/cells';
 import type { INotebookContent } from '@jupyterlab/nbformat';
 import { PromiseDelegate, UUID } from '@lumino/coreutils';
@@ -115,12 +116,9 @@ export class DraftKeeper implements IDisposable {
   /** Only cells that changed are read again, so that typing stays smooth in a large notebook. */
   private _content(): INotebookContent {
     const { model } = this._options.history.context;
-    const cells = [...model.cells].map(cell => {
-      const json = this._cells.get(cell) ?? untrustedCell(cell.toJSON());
-      this._cells.set(cell, json);
-      cell.contentChanged.connect(this._forget, this);
-      return json;
-    });
+    const cells = [...model.cells].map(
+      cell => this._cells.get(cell) ?? this._read(cell)
+    );
     return {
       cells: cells as INotebookContent['cells'],
       metadata: model.metadata,
@@ -129,8 +127,17 @@ export class DraftKeeper implements IDisposable {
     };
   }
 
-  private _forget(cell: ICellModel): void {
-    this._cells.delete(cell);
+  private _read(cell: ICellModel): ICell {
+    const json = untrustedCell(cell.toJSON());
+    this._cells.set(cell, json);
+    // Yjs, unlike the cell's signals, also tells of text that is appended to an output.
+    const { ymodel } = cell.sharedModel as YCellType;
+    const forget = (): void => {
+      this._cells.delete(cell);
+      ymodel.unobserveDeep(forget);
+    };
+    ymodel.observeDeep(forget);
+    return json;
   }
 
   private _cells = new WeakMap<ICellModel, ICell>();

@@ -1,4 +1,4 @@
-import type { IMapChange } from '@jupyter/ydoc';
+import type { IMapChange, YNotebook } from '@jupyter/ydoc';
 import type { IChangedArgs } from '@jupyterlab/coreutils';
 import { Signal, type ISignal } from '@lumino/signaling';
 import type { NotebookContext } from '../host/notebooks';
@@ -10,6 +10,10 @@ export class Edits {
     context.model.metadataChanged.connect(this._onMetadataChanged, this);
     context.model.contentChanged.connect(this._onContentChanged, this);
     context.model.stateChanged.connect(this._onStateChanged, this);
+    // Text that a running cell appends to its output emits no signal. This ends with the model.
+    (context.model.sharedModel as YNotebook).ydoc
+      .getArray('cells')
+      .observeDeep(() => this._onContentChanged());
   }
 
   /** Emitted on each change, and when the notebook turns clean or dirty. */

@@ -1,5 +1,6 @@
+import { Notification } from '@jupyterlab/apputils';
 import type { INotebookContent } from '@jupyterlab/nbformat';
-import type { Contents } from '@jupyterlab/services';
+import { ServerConnection, type Contents } from '@jupyterlab/services';
 import type { TranslationBundle } from '@jupyterlab/translation';
 import type { IDisposable } from '@lumino/disposable';
 import { Signal, type ISignal } from '@lumino/signaling';
@@ -32,7 +33,7 @@ export class NotebookHistory implements IDisposable {
     this.policy = new Policy({ ...options, route: this._route });
     this.context.fileChanged.connect(this.refresh, this);
     this.context.pathChanged.connect(this.refresh, this);
-    onCheckpoint(this.context, () => this.refresh());
+    onCheckpoint(this.context, checkpoint => void this._follow(checkpoint));
     this.saves.saved.connect(() => (this._isAsOpened = false), this);
   }
 
@@ -192,6 +193,21 @@ export class NotebookHistory implements IDisposable {
     this.saves.dispose();
     this.policy.dispose();
     Signal.clearData(this);
+  }
+
+  private async _follow(checkpoint: Promise<unknown>): Promise<void> {
+    try {
+      await checkpoint;
+      this.refresh();
+    } catch (error) {
+      // After a save, JupyterLab only logs this. A read-only folder's 403 is no news.
+      if (
+        error instanceof ServerConnection.ResponseError &&
+        error.response.status >= 500
+      ) {
+        Notification.warning(error.message, { autoClose: 10_000 });
+      }
+    }
   }
 
   private async _listStock(): Promise<IVersion[]> {

@@ -32,11 +32,15 @@ export function wrapSave(
   context.save = () => around(save);
 }
 
-/** Call `listener` after each checkpoint that JupyterLab makes, for which it has no signal. */
+/** Call `listener` with each checkpoint that JupyterLab starts, for which it has no signal. */
 export function onCheckpoint(
   context: NotebookContext,
-  listener: () => void
+  listener: (checkpoint: Promise<unknown>) => void
 ): void {
   const create = context.createCheckpoint.bind(context);
-  context.createCheckpoint = () => create().finally(listener);
+  context.createCheckpoint = () => {
+    const checkpoint = create();
+    listener(checkpoint);
+    return checkpoint;
+  };
 }

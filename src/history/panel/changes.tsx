@@ -98,7 +98,7 @@ function CellChange(props: IProps & { row: IRow }): React.ReactElement {
 function describe(row: IRow, trans: TranslationBundle): string {
   const { earlier, current, changes, moved } = row;
   if (!current) {
-    return trans.__('Deleted since (was cell %1)', earlier!.index + 1);
+    return trans.__('Deleted cell %1', earlier!.index + 1);
   }
   const words = {
     type: trans.__('type changed'),
