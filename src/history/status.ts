@@ -8,6 +8,9 @@ import { isInterval } from '../core/history/backoff';
 import { INTERVAL_OPTION, type Autosaver, type Obstacle } from './autosaver';
 import { formatMoment } from './describe';
 
+/** So that a save and its checkpoint cause one request, and do not wait for it. */
+const FETCH_DELAY_MS = 300;
+
 /** One line: saved or not, the last checkpoint, and the interval if it has backed off. */
 export class SaveStatus extends Widget {
   constructor(trans: TranslationBundle, onClick: () => void) {
@@ -32,15 +35,20 @@ export class SaveStatus extends Widget {
   set autosaver(value: Autosaver | null) {
     if (value !== this._autosaver) {
       this._autosaver?.changed.disconnect(this._render, this);
-      this._autosaver?.history.changed.disconnect(this._fetch, this);
+      this._autosaver?.history.changed.disconnect(this._fetchSoon, this);
       this._autosaver = value;
       this._lastCheckpoint = undefined;
       value?.changed.connect(this._render, this);
-      value?.history.changed.connect(this._fetch, this);
+      value?.history.changed.connect(this._fetchSoon, this);
       this._fetch();
       this._render();
       this._switched.emit();
     }
+  }
+
+  private _fetchSoon(): void {
+    window.clearTimeout(this._timer);
+    this._timer = window.setTimeout(() => this._fetch(), FETCH_DELAY_MS);
   }
 
   private _fetch(): void {
@@ -92,6 +100,7 @@ export class SaveStatus extends Widget {
   private _lastCheckpoint?: string;
   private _requests = 0;
   private _switched = new Signal<this, void>(this);
+  private _timer?: number;
   private _trans: TranslationBundle;
 }
 
