@@ -19,7 +19,7 @@ class ContentsHandler(APIHandler):
         if ".." in path.replace("\\", "/").split("/") or (
             not manager.allow_hidden and await ensure_async(manager.is_hidden(path))
         ):
-            raise HTTPError(404, "No such file or directory: %s", path)
+            raise HTTPError(404, f"No such file or directory: {path}")
         model: dict[str, Any] = await ensure_async(
             manager.get(path, **{"content": False, **options})
         )

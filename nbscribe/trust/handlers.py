@@ -18,7 +18,7 @@ MAX_REQUEST_DIGESTS = 200_000
 
 def parse_digests(raw: object) -> frozenset[str]:
     if not isinstance(raw, list) or len(raw) > MAX_REQUEST_DIGESTS:
-        raise HTTPError(400, "'digests' must be a list of at most %d", MAX_REQUEST_DIGESTS)
+        raise HTTPError(400, f"'digests' must be a list of at most {MAX_REQUEST_DIGESTS}")
     if not all(isinstance(item, str) and re.fullmatch("[0-9a-f]{64}", item) for item in raw):
         raise HTTPError(400, "Each of 'digests' must be a SHA-256 in lower-case hex")
     return frozenset(raw)
@@ -33,7 +33,7 @@ class _Handler(ContentsHandler):
         try:
             yield self._approvals
         except sqlite3.Error as error:
-            raise HTTPError(500, "The record of approvals cannot be used: %s", error) from error
+            raise HTTPError(500, f"The record of approvals cannot be used: {error}") from error
 
     async def read_notebook(self, path: str, **options: Any) -> tuple[NotebookNode, str | None]:
         """A notebook as it is signed, without the marks that reading adds, and its file's hash."""
