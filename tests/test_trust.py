@@ -1,5 +1,8 @@
 import asyncio
 import json
+import sqlite3
+from contextlib import closing
+from pathlib import Path
 
 import nbformat
 import pytest
@@ -9,6 +12,7 @@ from nbformat.sign import NotebookNotary
 from nbformat.v4 import new_code_cell, new_markdown_cell, new_notebook, new_output
 from tornado.httpclient import HTTPClientError
 
+from nbscribe.trust.approvals import Approvals
 from nbscribe.trust.digest import digest
 
 X = digest("x")
@@ -178,3 +182,11 @@ async def test_refuses_what_is_no_digest(save, call):
     await save([])
     with pytest.raises(HTTPClientError, match="400"):
         await call("trust", "PUT", digests=["x"])
+
+
+def test_opens_approvals_of_version_1(tmp_path):
+    sample = Path(__file__).parent / "fixtures/approvals-v1/sample.sql"
+    with closing(sqlite3.connect(tmp_path / "nbscribe-approvals-v1.db")) as db:
+        db.executescript(sample.read_text())
+    notary = NotebookNotary(data_dir=str(tmp_path), secret=b"sample key")
+    assert Approvals(notary, "/notebooks").of("a.ipynb") == [X]

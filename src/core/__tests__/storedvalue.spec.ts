@@ -1,3 +1,5 @@
+import { readFileSync } from 'node:fs';
+import { isKnownOptions, readOption } from '../notebookoptions';
 import {
   limitSize,
   readValue,
@@ -61,4 +63,29 @@ it('limits the size in bytes, not characters', () => {
   expect(limitSize(textValue('数'.repeat(100)), 200)).toEqual({
     tooLarge: { size: 355, limit: 200 }
   });
+});
+
+it('opens the sample of version 1, whole', () => {
+  const { cells, metadata } = JSON.parse(
+    readFileSync('tests/fixtures/values-v1/sample.ipynb', 'utf8')
+  );
+  expect(Object.values(cells[0].attachments).map(readValue)).toEqual([
+    values[3],
+    values[4],
+    {
+      displays: [
+        {
+          data: {
+            'image/png': expect.stringMatching(/^iVBOR/),
+            'text/plain': 'figure'
+          },
+          metadata: image.metadata
+        },
+        { data: { 'text/html': '<b>b</b>' }, metadata: {} }
+      ]
+    },
+    textValue('two\nlines')
+  ]);
+  expect(isKnownOptions(metadata.nbscribe)).toBe(true);
+  expect(readOption(metadata.nbscribe, 'live')).toBe(true);
 });
