@@ -1,13 +1,12 @@
 import { expect } from '@playwright/test';
 import { pip } from '../support/environment';
+import { panelOf, titlesOf } from '../support/history';
 import type { Lab } from '../support/lab';
 import { code, md, notebook } from '../support/notebooks';
 import type { IServerOptions } from '../support/server';
-import { installed, test, visit } from './installed';
+import { installed, NEWEST, test, visit } from './installed';
 
-const NEWEST = ['newest', ['jupyterlab>=4,<5', 'notebook>=7,<8']] as const;
-
-const HOSTS: Record<string, [string, readonly string[], IServerOptions?]> = {
+const HOSTS: Record<string, [string, string[], IServerOptions?]> = {
   'the newest JupyterLab': [...NEWEST],
   'the oldest JupyterLab': ['oldest', ['jupyterlab==4.4.0']],
   'Notebook 7': [...NEWEST, { app: 'notebook' }],
@@ -51,10 +50,32 @@ async function valuesAndTrust(lab: Lab) {
   await expect(lab.cell(2).locator('.cm-content')).toContainText('<< print');
 }
 
+async function scrubbingAndHistory(lab: Lab) {
+  await visit(lab);
+  await lab.command('nbscribe:create-checkpoint', { name: 'Draft' });
+  await lab.command('nbscribe:toggle-scrub-on-save');
+  await lab.type(0, '\na = 5');
+  await lab.runAll();
+  await lab.save();
+  expect(lab.text()).toContain('a = 5');
+  expect(lab.text()).not.toMatch(/output_type|attachments/);
+  await visit(lab);
+  await expect(lab.cell(0).locator('.jp-OutputArea-output')).toHaveText(
+    'output'
+  );
+  await expect(lab.values).toHaveText(['5', '', '15']);
+
+  await lab.command('nbscribe:show-history');
+  await titlesOf(lab).filter({ hasText: 'Draft' }).click();
+  await expect(panelOf(lab)).toContainText('a = 5');
+  await lab.command('nbscribe:restore-version');
+  await expect(lab.values).toHaveText(['1', '', '3']);
+}
+
 for (const [host, [name, packages, options]] of Object.entries(HOSTS)) {
   test(`the main paths work in ${host}`, async ({ launch, browse }, info) => {
     const server = await launch({
-      python: installed(name, [...packages]),
+      python: installed(name, packages),
       ...options
     });
     expect(server.run('-c', LIST_EXTENSIONS)).toMatch(
@@ -62,6 +83,7 @@ for (const [host, [name, packages, options]] of Object.entries(HOSTS)) {
     );
     const lab = await browse(server);
     await valuesAndTrust(lab);
+    await scrubbingAndHistory(lab);
     await lab.page.screenshot({ path: info.outputPath('page.png') });
   });
 }
@@ -74,7 +96,7 @@ test('uninstalling leaves JupyterLab, nbconvert and the notebook working', async
   launch,
   browse
 }) => {
-  const python = installed(NEWEST[0], [...NEWEST[1]]);
+  const python = installed(...NEWEST);
   const server = await launch({ python });
   const lab = await browse(server);
   lab.write(notebook([md('<< 1 + 1 >>')]));

@@ -5,6 +5,11 @@ import { environment, pip } from '../support/environment';
 import { FILE, Lab } from '../support/lab';
 import { PROJECT, Server, type IServerOptions } from '../support/server';
 
+export const NEWEST: [string, string[]] = [
+  'newest',
+  ['jupyterlab>=4,<5', 'notebook>=7,<8']
+];
+
 /** The Python of an environment with these packages and the wheel that was just built. */
 export function installed(name: string, packages: string[]): string {
   const python = environment(`environments/${name}`, packages);

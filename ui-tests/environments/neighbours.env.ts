@@ -1,4 +1,5 @@
 import { expect } from '@playwright/test';
+import { titlesOf } from '../support/history';
 import { code, md, notebook } from '../support/notebooks';
 import { installed, test, visit } from './installed';
 
@@ -35,6 +36,17 @@ test('with jupyter-collaboration, values are shared and expressions need approva
   await expect
     .poll(() => Object.keys(first.read().cells[2].attachments ?? {}))
     .toHaveLength(1);
+
+  await first.start('nbscribe:toggle-scrub-on-save');
+  await expect(first.page.getByText(/collaborat/i).first()).toBeVisible();
+  await first.page.keyboard.press('Escape');
+  await first.command('nbscribe:create-checkpoint', { name: 'Shared' });
+  await first.type(1, ' and more');
+  await first.command('nbscribe:show-history');
+  await titlesOf(first).filter({ hasText: 'Shared' }).click();
+  await expect(second.cell(1)).toContainText('and more');
+  await first.command('nbscribe:restore-version');
+  await expect(second.cell(1)).not.toContainText('and more');
 });
 
 test('beside jupyterlab-myst, a notice says that values cannot be shown, and trust holds', async ({
@@ -70,4 +82,10 @@ test('beside jupyterlab-myst, a notice says that values cannot be shown, and tru
   expect(lab.read().cells[1].attachments['<< a >>']['text/plain']).toEqual([
     '1'
   ]);
+
+  await lab.command('nbscribe:toggle-scrub-on-save');
+  await lab.save();
+  expect(lab.read().cells[1].attachments).toBeUndefined();
+  await lab.command('nbscribe:show-history');
+  await expect(titlesOf(lab).first()).toHaveText('Saved');
 });
