@@ -103,6 +103,11 @@ def _flatten(body: BeautifulSoup) -> list[PageElement]:
             if section.has_attr("id"):
                 title.insert(0, body.new_tag("span", id=str(section["id"])))
         section.unwrap()
+    # A label at the end of a cell belongs to the title that the next begins with.
+    for label in reversed(body.find_all("span", class_="target", recursive=False)):
+        following = label.find_next_sibling(True)
+        if isinstance(following, Tag) and following.has_attr("data-title"):
+            following.insert(0, label)
     return list(body.contents)
 
 
