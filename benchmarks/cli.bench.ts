@@ -16,6 +16,8 @@ const JQ =
   '(.cells[] | select(has("outputs"))) += {outputs: [], execution_count: null}';
 const env = {
   ...process.env,
+  // It would slow the empty Node down, and so flatter the ratio.
+  NODE_EXTRA_CA_CERTS: '',
   GIT_CONFIG_GLOBAL: os.devNull,
   GIT_CONFIG_NOSYSTEM: '1'
 };
@@ -51,15 +53,18 @@ function run(
   [program, ...args]: string[],
   { cwd = folder, input = os.devNull } = {}
 ) {
-  const files = [fs.openSync(input, 'r'), fs.openSync(os.devNull, 'w')];
+  const stdin = fs.openSync(input, 'r');
+  // `cat` stands for merely reading the input.
+  const stdout = program === 'cat' ? 'ignore' : 'pipe';
   const start = performance.now();
   const { status, stderr } = spawnSync(program, args, {
     cwd,
     env,
-    stdio: [...files, 'pipe']
+    stdio: [stdin, stdout, 'pipe'],
+    maxBuffer: Infinity
   });
   const time = performance.now() - start;
-  files.forEach(fd => fs.closeSync(fd));
+  fs.closeSync(stdin);
   expect(status, `${program}: ${stderr}`).toBe(0);
   return { time, stderr: String(stderr) };
 }
@@ -153,19 +158,21 @@ print(resource.getrusage(resource.RUSAGE_CHILDREN).ru_maxrss, file=sys.stderr)`;
 }
 
 test('git add of 200 real notebooks', async () => {
-  // Those with outputs that every tool accepts.
-  const files = corpus().filter(
-    file =>
-      fs.readFileSync(file).includes('"output_type"') &&
-      [[...NBSCRIBE, 'clean'], ...Object.values(peers)].every(
-        ([program, ...args]) =>
-          spawnSync(program, args, {
-            cwd: folder,
-            input: fs.readFileSync(file),
-            maxBuffer: Infinity
-          }).status === 0
+  // Those with outputs that every tool accepts; the ones in Rust are the strictest.
+  const { nbstripout, jq, ...strict } = peers;
+  const files = corpus().filter(file => {
+    const options = {
+      cwd: folder,
+      input: fs.readFileSync(file),
+      maxBuffer: Infinity
+    };
+    return (
+      options.input.includes('"output_type"') &&
+      [[...NBSCRIBE, 'clean'], ...Object.values(strict)].every(
+        ([program, ...args]) => spawnSync(program, args, options).status === 0
       )
-  );
+    );
+  });
   test.skip(files.length === 0, NO_CORPUS);
   const cwd = path.join(folder, 'repository');
   fs.mkdirSync(cwd);

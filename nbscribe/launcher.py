@@ -40,6 +40,8 @@ def main() -> int:
         )
     if not os.path.isfile(PROGRAM):
         return _unavailable(f"{PROGRAM} is missing. Install nbscribe again.")
+    # Where this is set, Node loads every certificate at its start, which doubles that.
+    os.environ.pop("NODE_EXTRA_CA_CERTS", None)
     command = [node, PROGRAM, *arguments]
     try:
         if _WINDOWS:

@@ -55,27 +55,35 @@ async function embedWebAssembly() {
 }
 
 /**
- * Load these of Node's modules on first use: they take longer than a small notebook does.
- * @param {Record<string, string[]>} functions What the command calls of each.
+ * Stand-ins for Node's modules. Loading some of them, and esbuild's wrapping of the others
+ * for each file that imports them, would take longer than cleaning a small notebook does.
  * @returns {import('esbuild').Plugin}
  */
-function loadLate(functions) {
-  const namespace = 'late';
+function quickBuiltins() {
+  const whole = ['node:fs', 'node:path'];
+  /** @type {Record<string, string[]>} */
+  const onFirstCall = {
+    'node:child_process': ['spawnSync'],
+    'node:crypto': ['createHash'],
+    'node:os': ['homedir', 'tmpdir']
+  };
+  /** @param {string} id */
+  const standIn = id =>
+    onFirstCall[id]
+      ?.map(
+        name =>
+          `export const ${name} = (...args) => require('${id}').${name}(...args);`
+      )
+      .join('\n') ?? `export default require('${id}');`;
+  const namespace = 'builtin';
   return {
     name: namespace,
     setup({ onResolve, onLoad }) {
-      onResolve({ filter: /^node:/ }, args =>
-        args.path in functions && args.namespace !== namespace
-          ? { path: args.path, namespace }
-          : undefined
+      onResolve({ filter: /^node:/, namespace: 'file' }, ({ path: id }) =>
+        whole.includes(id) || id in onFirstCall ? { path: id, namespace } : null
       );
-      onLoad({ filter: /./, namespace }, args => ({
-        contents: functions[args.path]
-          .map(
-            name =>
-              `export const ${name} = (...args) => require('${args.path}').${name}(...args);`
-          )
-          .join('\n')
+      onLoad({ filter: /./, namespace }, ({ path: id }) => ({
+        contents: standIn(id)
       }));
     }
   };
@@ -94,13 +102,7 @@ async function bundleCommand() {
     target: 'node12',
     banner: { js: '#!/usr/bin/env node' },
     define: { NBSCRIBE_VERSION: JSON.stringify(version) },
-    plugins: [
-      loadLate({
-        'node:child_process': ['spawnSync'],
-        'node:crypto': ['createHash'],
-        'node:os': ['homedir', 'tmpdir']
-      })
-    ]
+    plugins: [quickBuiltins()]
   });
 }
 

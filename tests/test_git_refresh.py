@@ -55,7 +55,11 @@ async def test_saving_runs_no_program_that_the_repository_names(repository, save
     command = ".git/hooks/post-index-change"
     repository.git("config", "core.fsmonitor", command)
     repository.git("config", "filter.other.clean", command)
-    repository.git("config", "filter.nbscribe.process", f"{command} program filter-process")
+    repository.git(
+        "config",
+        "filter.nbscribe.process",
+        f"NODE_EXTRA_CA_CERTS= {command} program filter-process",
+    )
     await save(json.loads(DIRTY))
     assert not (repository / "ran").exists()
     assert "size: 0" in repository.git("ls-files", "--debug", "a.ipynb").out

@@ -84,3 +84,5 @@ try {
   process.exitCode = failure.exitCode;
   warn(failure.message);
 }
+// Everything is written. Left to itself, Node would wait for its compiler's threads.
+process.exit();

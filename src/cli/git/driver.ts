@@ -15,6 +15,9 @@ export const DRIVER = 'nbscribe';
 export const PROCESS_KEY = `filter.${DRIVER}.process`;
 export const REQUIRED_KEY = `filter.${DRIVER}.required`;
 
+// Where this is set, Node loads every certificate at its start, which doubles that.
+const NO_CERTIFICATES = 'NODE_EXTRA_CA_CERTS= ';
+
 /** The flags that `add-filter` passes on to the filter. */
 export const FILTER_SYNTAX = {
   values: ['store-limit'],
@@ -46,7 +49,7 @@ export function driverSettings(flags: IFilterFlags): Record<string, string> {
     file => file.replaceAll(path.sep, '/')
   );
   const command = (...words: string[]): string =>
-    joinWords([...program, ...words]);
+    NO_CERTIFICATES + joinWords([...program, ...words]);
   const rules = ruleArguments(flags.rules);
   return {
     [REQUIRED_KEY]: 'true',
@@ -72,8 +75,11 @@ export function installedDriver(git: Git): IInstalled | undefined {
   if (!command) {
     return undefined;
   }
-  const words = splitWords(command);
-  if (words[2] !== 'filter-process' || joinWords(words) !== command) {
+  const words = splitWords(command.slice(NO_CERTIFICATES.length));
+  if (
+    words[2] !== 'filter-process' ||
+    NO_CERTIFICATES + joinWords(words) !== command
+  ) {
     return { scope, command };
   }
   try {

@@ -14,6 +14,7 @@ import { showFraction } from './terminal';
 
 /** Up to this size, input is held in memory. */
 const MEMORY_LIMIT = 4 * 2 ** 20;
+const READ_AHEAD = 512;
 
 export interface IInput {
   readonly bytes: IBytes;
@@ -34,15 +35,25 @@ export function fileBytes(fd: number, size: number, offset = 0): IBytes {
     }
     return count;
   };
-  const slice = (start: number, end: number): Uint8Array => {
+  const load = (start: number, end: number): Uint8Array => {
     const result = Buffer.allocUnsafe(end - start);
     for (let done = 0; done < result.length;) {
       done += read(result.subarray(done), start + done);
     }
     return result;
   };
+  // What lies between two cells' outputs is asked for in several small pieces.
+  let block: Uint8Array = new Uint8Array(0);
+  let blockStart = 0;
+  const slice = (start: number, end: number): Uint8Array => {
+    if (start < blockStart || end > blockStart + block.length) {
+      block = load(start, Math.min(size, Math.max(end, start + READ_AHEAD)));
+      blockStart = start;
+    }
+    return block.subarray(start - blockStart, end - blockStart);
+  };
   return size <= MEMORY_LIMIT
-    ? new MemoryBytes(slice(0, size))
+    ? new MemoryBytes(load(0, size))
     : { size, read, slice };
 }
 

@@ -33,7 +33,7 @@ function layOutCell(cell: JsonObject): JsonObject {
   }
   result = changed(result, 'attachments', all => mapMembers(all, layOutBundle));
   return changed(result, 'outputs', outputs =>
-    Array.isArray(outputs)
+    Array.isArray(outputs) && outputs.length > 0
       ? outputs.map(output => () => layOutOutput(opened(output)))
       : outputs
   );
@@ -76,9 +76,8 @@ function changed(
   key: string,
   change: (value: unknown) => unknown
 ): JsonObject {
-  return key in object
-    ? { ...object, [key]: change(opened(object[key])) }
-    : object;
+  const value = key in object ? change(opened(object[key])) : undefined;
+  return value === object[key] ? object : { ...object, [key]: value };
 }
 
 function mapMembers(

@@ -1,9 +1,10 @@
-import type { JsonObject } from '../../core/json';
+import { isJsonObject, type JsonObject } from '../../core/json';
 import { locate, MemoryBytes, type IBytes } from '../../core/jsonstream/bytes';
-import { MAX_PARSED_SIZE, parse } from '../../core/jsonstream/parse';
+import { Deferred, MAX_PARSED_SIZE, parse } from '../../core/jsonstream/parse';
 import { JsonError, type Deferrals } from '../../core/jsonstream/scanner';
 import { isPlainObject } from '../../core/scrub/access';
 import { MalformedNotebookError } from '../../core/scrub/cells';
+import { readSource } from './source';
 
 export interface INotebookFile {
   /** Its outputs and widget state are `Deferred`, so the bytes must stay readable. */
@@ -14,10 +15,9 @@ export interface INotebookFile {
 /** A notebook that a merge left with conflict markers. */
 export class ConflictError extends MalformedNotebookError {}
 
-const CELLS: Deferrals = { '*': { outputs: true } };
 const BULK: Deferrals = {
-  cells: CELLS,
-  worksheets: { '*': { cells: CELLS } },
+  cells: { '*': { outputs: true, source: true } },
+  worksheets: { '*': { cells: { '*': { outputs: true } } } },
   metadata: { widgets: true }
 };
 
@@ -30,6 +30,7 @@ export function readNotebook(raw: IBytes): INotebookFile {
   let notebook;
   try {
     notebook = parse(bytes, { start, end: bytes.size }, BULK);
+    readSources(notebook);
   } catch (error) {
     throw error instanceof JsonError ? explain(error, bytes) : error;
   }
@@ -37,6 +38,15 @@ export function readNotebook(raw: IBytes): INotebookFile {
     throw new MalformedNotebookError('not a notebook: the JSON is no object');
   }
   return { notebook, crlf: head[head.indexOf(0x0a) - 1] === 0x0d };
+}
+
+function readSources(notebook: unknown): void {
+  const cells = isJsonObject(notebook) ? notebook.cells : undefined;
+  for (const cell of Array.isArray(cells) ? cells : []) {
+    if (isJsonObject(cell) && cell.source instanceof Deferred) {
+      cell.source = readSource(cell.source);
+    }
+  }
 }
 
 /** The text of a notebook in UTF-8 or UTF-16, for passing it on unchanged. */

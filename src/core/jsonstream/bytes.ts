@@ -13,8 +13,12 @@ export const CHUNK_SIZE = 256 * 1024;
 export class MemoryBytes implements IBytes {
   readonly size: number;
 
-  constructor(private readonly _bytes: Uint8Array) {
-    this.size = _bytes.length;
+  private readonly _bytes: Uint8Array;
+
+  constructor({ buffer, byteOffset, length }: Uint8Array) {
+    // Parts of a plain array are much cheaper to make than those of Node's subclass.
+    this._bytes = new Uint8Array(buffer, byteOffset, length);
+    this.size = length;
   }
 
   read(target: Uint8Array, position: number): number {

@@ -11,17 +11,19 @@ import {
 /** The most that is parsed at once; V8's strings end at twice this. */
 export const MAX_PARSED_SIZE = 256 * 2 ** 20;
 
-/** A number that JavaScript would write otherwise, such as `1.0` or 2^53 + 1. */
-export class SpelledNumber {
+/** JSON that is written as it is spelt here. */
+export class Verbatim {
   constructor(readonly text: string) {}
 }
+
+/** A number that JavaScript would write otherwise, such as `1.0` or 2^53 + 1. */
+export class SpelledNumber extends Verbatim {}
 
 /** A list or object that was checked, and left where it lies. It is not empty. */
 export class Deferred {
   constructor(
     readonly source: IBytes,
-    readonly span: ISpan,
-    readonly length: number
+    readonly span: ISpan
   ) {}
 
   get size(): number {
@@ -42,7 +44,8 @@ export class Deferred {
 /**
  * Like `JSON.parse`, but with `SpelledNumber` and `Deferred` in the result.
  *
- * The text between those goes to the native parser, with an index in place of each of them.
+ * The text around the scanner's holes goes to the native parser, with `0.5`, `1.5` and so on
+ * in their place: any other number that is left in it is an integer.
  */
 export function parse(
   source: IBytes,
@@ -51,19 +54,19 @@ export function parse(
 ): unknown {
   const holes = scan(source, span, deferrals);
   const root: unknown[] = [JSON.parse(skeleton(source, span, holes))];
-  const unused = new Set(holes.filter(hole => hole.length !== null));
-  const fill = (index: number): unknown => {
+  const isUsed = new Uint8Array(holes.length);
+  fillHoles(root, placeholder => {
+    const index = placeholder - 0.5;
     const hole = holes[index];
-    if (hole.length === null) {
-      return readNumber(source.slice(hole.start, hole.end));
-    }
-    unused.delete(hole);
-    return new Deferred(source, hole, hole.length);
-  };
-  replaceNumbers(root, fill);
+    isUsed[index] = 1;
+    return hole.isNumber
+      ? readNumber(source.slice(hole.start, hole.end))
+      : new Deferred(source, hole);
+  });
   // Parsers keep the last of two equal keys, so the first could hide outputs.
-  for (const { start } of unused) {
-    throw new JsonError('this is hidden by a duplicate key', start);
+  const hidden = holes.find((hole, index) => !hole.isNumber && !isUsed[index]);
+  if (hidden) {
+    throw new JsonError('this is hidden by a duplicate key', hidden.start);
   }
   return root[0];
 }
@@ -71,7 +74,7 @@ export function parse(
 const decoder = new TextDecoder('utf-8', { fatal: true, ignoreBOM: true });
 
 function skeleton(source: IBytes, span: ISpan, holes: IHole[]): string {
-  const width = String(holes.length).length;
+  const width = `${holes.length}.5`.length;
   const size = holes.reduce(
     (sum, hole) => sum - (hole.end - hole.start) + width,
     span.end - span.start
@@ -83,10 +86,13 @@ function skeleton(source: IBytes, span: ISpan, holes: IHole[]): string {
   const bytes = new Uint8Array(size);
   let length = 0;
   for (let i = 0; i <= holes.length; i++) {
-    const part = source.slice(...between(span, holes, i));
+    const part = source.slice(
+      holes[i - 1]?.end ?? span.start,
+      holes[i]?.start ?? span.end
+    );
     bytes.set(part, length);
     length += part.length;
-    const index = i < holes.length ? String(i) : '';
+    const index = i < holes.length ? `${i}.5` : '';
     for (let digit = 0; digit < index.length; digit++) {
       bytes[length++] = index.charCodeAt(digit);
     }
@@ -101,18 +107,10 @@ function skeleton(source: IBytes, span: ISpan, holes: IHole[]): string {
   }
 }
 
-/** The offsets of the text before the hole at `index`, or after the last. */
-function between(span: ISpan, holes: IHole[], index: number): [number, number] {
-  return [
-    index > 0 ? holes[index - 1].end : span.start,
-    index < holes.length ? holes[index].start : span.end
-  ];
-}
-
 function firstBadByte(source: IBytes, span: ISpan, holes: IHole[]): number {
   for (let i = 0; i <= holes.length; i++) {
-    const [start, end] = between(span, holes, i);
-    const part = source.slice(start, end);
+    const start = holes[i - 1]?.end ?? span.start;
+    const part = source.slice(start, holes[i]?.start ?? span.end);
     const mended = new TextEncoder().encode(new TextDecoder().decode(part));
     const offset = part.findIndex((byte, at) => byte !== mended[at]);
     if (offset >= 0) {
@@ -123,33 +121,19 @@ function firstBadByte(source: IBytes, span: ISpan, holes: IHole[]): number {
 }
 
 function readNumber(bytes: Uint8Array): number | SpelledNumber {
-  let text = '';
-  for (let i = 0; i < bytes.length; i++) {
-    text += String.fromCharCode(bytes[i]);
-  }
+  const text = decoder.decode(bytes);
   const value = Number(text);
   return String(value) === text ? value : new SpelledNumber(text);
 }
 
-function replaceNumbers(node: object, fill: (index: number) => unknown): void {
-  if (Array.isArray(node)) {
-    for (let i = 0; i < node.length; i++) {
-      const item: unknown = node[i];
-      if (typeof item === 'number') {
-        node[i] = fill(item);
-      } else if (typeof item === 'object' && item) {
-        replaceNumbers(item, fill);
-      }
-    }
-    return;
-  }
+function fillHoles(node: object, fill: (placeholder: number) => unknown): void {
   const members = node as JsonObject;
-  for (const key in members) {
+  for (const key of Array.isArray(node) ? node.keys() : Object.keys(node)) {
     const member = members[key];
-    if (typeof member === 'number') {
+    if (typeof member === 'object' && member) {
+      fillHoles(member, fill);
+    } else if (typeof member === 'number' && !Number.isInteger(member)) {
       members[key] = fill(member);
-    } else if (typeof member === 'object' && member) {
-      replaceNumbers(member, fill);
     }
   }
 }

@@ -23,15 +23,15 @@ export interface ISpan {
   readonly end: number;
 }
 
-/** A number, or a deferred container with `length` members. */
+/** A deferred container, or a number that is no plain integer. */
 export interface IHole extends ISpan {
-  readonly length: number | null;
+  readonly isNumber: boolean;
 }
 
 /**
  * Check that a span holds one JSON value, exactly as `JSON.parse` would.
  *
- * @returns The deferred containers that are not empty, and the numbers outside them, in order.
+ * @returns The deferred containers that are not empty, and such numbers outside them, in order.
  */
 export function scan(
   source: IBytes,
@@ -86,7 +86,7 @@ class Scanner {
   private _value(depth: number, deferrals?: Deferrals): void {
     const byte = this._token();
     if (byte === QUOTE) {
-      this._string();
+      this._string(0);
     } else if (byte === OPEN_LIST || byte === OPEN_OBJECT) {
       this._container(byte, depth, deferrals);
     } else if (byte === 0x2d || isDigit(byte)) {
@@ -104,60 +104,61 @@ class Scanner {
     const inner = deferrals === true ? undefined : deferrals;
     this._inDeferred ||= deferrals === true;
     this._at++;
-    const length =
-      open === OPEN_LIST
-        ? this._items(depth + 1, inner?.['*'])
-        : this._members(depth + 1, inner);
+    const isEmpty =
+      this._token() === (open === OPEN_LIST ? CLOSE_LIST : CLOSE_OBJECT);
+    if (!isEmpty && open === OPEN_LIST) {
+      this._items(depth + 1, inner?.['*']);
+    } else if (!isEmpty) {
+      this._members(depth + 1, inner);
+    }
     this._at++;
     if (deferrals === true) {
       this._inDeferred = false;
-      if (length > 0) {
-        this._holes.push({ start, end: this._base + this._at, length });
+      if (!isEmpty) {
+        this._holes.push({
+          start,
+          end: this._base + this._at,
+          isNumber: false
+        });
       }
     }
   }
 
-  private _items(depth: number, deferrals?: Deferrals): number {
-    if (this._token() === CLOSE_LIST) {
-      return 0;
-    }
-    for (let length = 1; ; length++, this._at++) {
-      // Most of a notebook is lists of lines.
+  private _items(depth: number, deferrals?: Deferrals): void {
+    do {
       if (this._token() === QUOTE) {
-        this._string();
+        this._string(1);
       } else {
         this._value(depth, deferrals);
       }
-      const byte = this._token();
-      if (byte !== COMMA) {
-        return byte === CLOSE_LIST ? length : this._fail('expected "," or "]"');
-      }
-    }
+    } while (this._continues(CLOSE_LIST));
   }
 
-  private _members(depth: number, deferrals?: Deferrals & object): number {
-    if (this._token() === CLOSE_OBJECT) {
-      return 0;
-    }
-    for (let length = 1; ; length++, this._at++) {
+  private _members(depth: number, deferrals?: Deferrals & object): void {
+    do {
       if (this._token() !== QUOTE) {
         this._fail('expected a key in double quotes');
       }
       const keyStart = this._base + this._at + 1;
-      this._string();
+      this._string(0);
       const inner = deferrals && this._select(deferrals, keyStart);
       if (this._token() !== 0x3a) {
         this._fail('expected ":"');
       }
       this._at++;
       this._value(depth, inner);
-      const byte = this._token();
-      if (byte !== COMMA) {
-        return byte === CLOSE_OBJECT
-          ? length
-          : this._fail('expected "," or "}"');
-      }
+    } while (this._continues(CLOSE_OBJECT));
+  }
+
+  /** Step over a comma, or stop at the closing bracket. */
+  private _continues(close: number): boolean {
+    const byte = this._token();
+    if (byte === COMMA) {
+      this._at++;
+    } else if (byte !== close) {
+      this._fail(`expected "," or "${String.fromCharCode(close)}"`);
     }
+    return byte === COMMA;
   }
 
   /** The deferrals under the key that was just passed. */
@@ -183,10 +184,10 @@ class Scanner {
     return deferrals['*'];
   }
 
-  private _string(): void {
+  private _string(inList: 0 | 1): void {
     this._at++;
     for (;;) {
-      this._at = this._skipText(this._at);
+      this._at = this._skipText(this._at, inList);
       const byte = this._peek();
       if (byte === QUOTE) {
         this._at++;
@@ -215,10 +216,11 @@ class Scanner {
 
   private _number(): void {
     const start = this._base + this._at;
-    this._accept('-');
+    const isNegative = this._accept('-');
     if (!this._accept('0')) {
       this._digits();
     }
+    const integerEnd = this._base + this._at;
     if (this._accept('.')) {
       this._digits();
     }
@@ -226,8 +228,10 @@ class Scanner {
       this._accept('+-');
       this._digits();
     }
-    if (!this._inDeferred) {
-      this._holes.push({ start, end: this._base + this._at, length: null });
+    const end = this._base + this._at;
+    const isPlain = !isNegative && end === integerEnd && end - start <= 15;
+    if (!isPlain && !this._inDeferred) {
+      this._holes.push({ start, end, isNumber: true });
     }
   }
 

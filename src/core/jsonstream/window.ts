@@ -5,8 +5,11 @@ import program from './skiptext.generated';
 export interface IWindow {
   /** Room for a chunk, and for the zero that the scanner puts after it. */
   readonly bytes: Uint8Array;
-  /** Skip plain text inside a string, up to a quote, backslash or control character. */
-  readonly skipText: (at: number) => number;
+  /**
+   * Skip valid text inside a string, up to a quote, backslash or control character.
+   * In a list it may skip on into later strings, which are most of a notebook.
+   */
+  readonly skipText: (at: number, inList: 0 | 1) => number;
 }
 
 /** For less than this, compiling the WebAssembly takes longer than it saves. */

@@ -1,6 +1,6 @@
 import type { JsonObject } from '../json';
 import { CHUNK_SIZE } from './bytes';
-import { Deferred, SpelledNumber } from './parse';
+import { Deferred, Verbatim } from './parse';
 
 /**
  * Write what `parse` gives as Python does with `indent=1, sort_keys=True, ensure_ascii=False`.
@@ -15,7 +15,7 @@ export function write(value: unknown, emit: (text: string) => void): void {
       text += JSON.stringify(node);
     } else if (Array.isArray(node)) {
       putList(node, newline);
-    } else if (node instanceof SpelledNumber) {
+    } else if (node instanceof Verbatim) {
       text += node.text;
     } else if (node instanceof Deferred) {
       put(node.open(), newline);
@@ -37,7 +37,7 @@ export function write(value: unknown, emit: (text: string) => void): void {
   };
   const putObject = (object: JsonObject, newline: string): void => {
     const inner = `${newline} `;
-    const keys = Object.keys(object).sort(byCodePoint);
+    const keys = sortedKeys(object);
     for (let i = 0; i < keys.length; i++) {
       text += `${i === 0 ? '{' : ','}${inner}${JSON.stringify(keys[i])}: `;
       put(object[keys[i]], inner);
@@ -53,6 +53,16 @@ export function stringify(value: unknown): string {
   let result = '';
   write(value, text => (result += text));
   return result;
+}
+
+function sortedKeys(object: JsonObject): string[] {
+  const keys = Object.keys(object);
+  for (let i = 1; i < keys.length; i++) {
+    if (byCodePoint(keys[i - 1], keys[i]) > 0) {
+      return keys.sort(byCodePoint);
+    }
+  }
+  return keys;
 }
 
 // JavaScript's own order is that of UTF-16, which puts emoji before U+E000 to U+FFFF.
