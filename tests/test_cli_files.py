@@ -53,6 +53,15 @@ def test_other_encodings_and_layouts(sandbox):
     assert sandbox.read("crlf.ipynb") == CLEAN.replace(b"\n", b"\r\n")
 
 
+def test_sources_are_split_into_lines_as_jupyter_does(sandbox):
+    sources = [["a", "b"], ["a\nb"], ["a\n", ""], ["a\\n", "b"], ['\t"\n', "\n"], ["a/é"]]
+    sources += [[f"a{end}b"] for end in "\r\v\f\x1c\x85\u2028\u2029"]
+    dirty = text_of(notebook(*[{**code("", "x"), "source": lines} for lines in sources]))
+    dirty = dirty.replace("a/é".encode(), rb"a\/\u00e9")
+    expected = text_of(notebook(*[code("".join(lines)) for lines in sources]))
+    assert sandbox.nbscribe("clean", stdin=dirty).stdout == expected
+
+
 def test_format_3_stays_format_3(sandbox):
     output = nbformat.v3.new_output("stream", output_text="SECRET", stream="stdout")
     cell = nbformat.v3.new_code_cell("é\nb", prompt_number=3, outputs=[output])

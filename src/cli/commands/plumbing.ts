@@ -1,5 +1,6 @@
 // The commands that git runs.
 import fs from 'node:fs';
+import { setFlagsFromString } from 'node:v8';
 import { usage } from '../arguments';
 import { Exit } from '../failure';
 import { FILTER_SYNTAX, filterFlags } from '../git/driver';
@@ -30,11 +31,15 @@ Speak git's long-running filter protocol. add-filter tells git to run this.`,
       store,
       storeLimit
     });
-    serve((request, reply) =>
-      request.command === 'smudge'
-        ? filter.smudge(request, reply)
-        : filter.clean(request, reply)
-    );
+    let requests = 0;
+    serve((request, reply) => {
+      // For a run this short, V8's inlining costs more than it saves. A changed flag voids
+      // the compiled form of Node's own modules, so the first request gets to load those.
+      if (++requests === 2) {
+        setFlagsFromString('--no-turbo-inlining');
+      }
+      filter[request.command === 'smudge' ? 'smudge' : 'clean'](request, reply);
+    });
     filter.finish();
     return Exit.ok;
   }

@@ -157,7 +157,7 @@ export function notebookOf(folder: string): string | undefined {
 /** The files of one kind, newest first. */
 export function entriesIn(folder: string, suffix: string): IEntry[] {
   return namesIn(folder)
-    .filter(name => name.endsWith(suffix))
+    .filter(name => name !== PATH_FILE && name.endsWith(suffix))
     .flatMap(name => {
       const file = path.join(folder, name);
       const stats = fs.lstatSync(file, { throwIfNoEntry: false });

@@ -16,6 +16,9 @@ import { showFraction } from './terminal';
 const MEMORY_LIMIT = 4 * 2 ** 20;
 const READ_AHEAD = 512;
 
+/** Used again by `spool`: a new buffer for each notebook keeps the garbage collector busy. */
+const spareMemory: Uint8Array[] = [];
+
 export interface IInput {
   readonly bytes: IBytes;
   /** Make `bytes` unreadable. It may be called twice. */
@@ -118,30 +121,39 @@ export function scratchFile(): { fd: number; close(): void } {
  * outputs, so a stream has to be kept until its end.
  */
 export function spool(produce: (emit: Emit) => void): IInput {
-  const parts: Uint8Array[] = [];
+  const memory = spareMemory.pop() ?? Buffer.allocUnsafe(MEMORY_LIMIT);
   let size = 0;
   let scratch: ReturnType<typeof scratchFile> | undefined;
+  let isOpen = true;
+  const close = (): void => {
+    if (isOpen) {
+      isOpen = false;
+      spareMemory.push(memory);
+      scratch?.close();
+    }
+  };
   try {
     produce(data => {
       const bytes = typeof data === 'string' ? Buffer.from(data) : data;
-      size += bytes.length;
-      if (size <= MEMORY_LIMIT) {
-        // The producer may use its buffer again.
-        parts.push(bytes === data ? Buffer.from(bytes) : bytes);
-        return;
+      if (!scratch && size + bytes.length > MEMORY_LIMIT) {
+        scratch = scratchFile();
+        writeAll(scratch.fd, memory.subarray(0, size));
       }
-      const { fd } = (scratch ??= scratchFile());
-      [...parts.splice(0), bytes].forEach(part => writeAll(fd, part));
+      if (scratch) {
+        writeAll(scratch.fd, bytes);
+      } else {
+        memory.set(bytes, size);
+      }
+      size += bytes.length;
     });
   } catch (error) {
-    scratch?.close();
+    close();
     throw error;
   }
-  if (scratch) {
-    return { bytes: fileBytes(scratch.fd, size), close: scratch.close };
-  }
-  const all = parts.length === 1 ? parts[0] : Buffer.concat(parts);
-  return { bytes: new MemoryBytes(all), close: () => undefined };
+  const bytes = scratch
+    ? fileBytes(scratch.fd, size)
+    : new MemoryBytes(memory.subarray(0, size));
+  return { bytes, close };
 }
 
 function drain(fd: number): IInput {

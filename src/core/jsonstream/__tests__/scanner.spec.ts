@@ -112,6 +112,18 @@ describe.each([
     expect(Math.min(verdicts.true, verdicts.false)).toBeGreaterThan(100);
   });
 
+  it('agrees with JSON.parse on damaged lists of lines', () => {
+    const { mutate } = generator(3);
+    const lines = ['a\n', '"b"', ''];
+    const text = JSON.stringify({ a: lines, b: 'c', d: [[[lines]]] }, null, 4);
+    for (let round = 0; round < 2000; round++) {
+      const bytes = mutate(encode(text));
+      const expected = outcome(chunked(bytes, at => at + 1));
+      expect(!expected.startsWith('refused')).toBe(isJson(bytes));
+      expect(outcome(new MemoryBytes(bytes))).toBe(expected);
+    }
+  });
+
   it('agrees with JSON.parse on every byte in a string and in an escape', () => {
     for (let byte = 0; byte < 256; byte++) {
       for (const before of ['"', '"\\', '"\\u000', `"${'x'.repeat(17)}`]) {
