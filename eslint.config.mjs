@@ -21,7 +21,11 @@ const forbid = (folder, group, message) => ({
   }
 });
 const folders = names => names.map(name => `../**/${name}/*`);
-const featuresBut = own => folders(FEATURES.filter(name => name !== own));
+// core/ has folders that are named after features.
+const featuresBut = own => [
+  ...folders(FEATURES.filter(name => name !== own)),
+  '!../**/core/**'
+];
 const jupyterLab = [
   '@jupyter*/*',
   '@lumino/*',
