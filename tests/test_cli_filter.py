@@ -166,6 +166,7 @@ def test_a_damaged_store_blocks_nothing(repository):
     repository.commit(ran("a", "b"))
     for version in (repository / STORE).glob("*/*.ipynb"):
         version.write_bytes(version.read_bytes()[:-40])
+    (repository / "a.ipynb").unlink()
     assert "damaged" in repository.git("checkout", "HEAD~").err
     assert repository.outputs() == [None]
     shutil.rmtree(repository / STORE)
@@ -213,9 +214,10 @@ def test_what_cannot_be_cleaned_is_refused(repository):
         assert repository.staged() == CLEAN
 
 
-def test_a_broken_notebook_that_was_committed_blocks_nothing(repository):
+@pytest.mark.parametrize("broken", [DIRTY[:-20], notebook(keep_output="yes")], ids=["cut", "key"])
+def test_a_broken_notebook_that_was_committed_blocks_nothing(repository, broken):
     repository.commit(CLEAN)
-    clone_of(repository).commit(DIRTY[:-20])
+    clone_of(repository).commit(broken)
     repository.git("pull", "../clone")
     assert repository.status() == ""
 
@@ -240,6 +242,14 @@ def test_a_merge_conflict(repository):
     repository.git("mergetool", "--tool=take", "--no-prompt")
     assert repository.staged() == text_of(unrun("a", "theirs"))
     assert repository.outputs() == ["<a>", "<theirs>"]
+
+
+def test_a_conflict_in_the_project_file_blocks_only_edits(repository):
+    repository.commit(ran("a"))
+    repository.write("nbscribe.toml", "<<<<<<< HEAD")
+    assert repository.status() == "?? nbscribe.toml\n"
+    repository.write("a.ipynb", ran("b"))
+    assert "nbscribe.toml" in repository.git("add", "a.ipynb", expect=None).err
 
 
 def test_refresh_stages_nothing(repository):

@@ -33,6 +33,11 @@ export class Rulebook {
     return new Rules(name, resolveOptions(below, layer), preset);
   }
 
+  /** The rules as if there were no project file. */
+  rulesOfFlags(name: string): Rules {
+    return new Rules(name, resolveOptions(this.flags.layer), this.flags.preset);
+  }
+
   /** What counts of the project file: a preset leaves it no say in the rules. */
   projectLayer(folder: string): OptionLayer {
     const layer = this.projectFile(folder)?.layer ?? {};

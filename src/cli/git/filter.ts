@@ -1,5 +1,6 @@
 import type { IBytes } from '../../core/jsonstream/bytes';
 import { MalformedNotebookError } from '../../core/scrub/cells';
+import { OptionError } from '../../core/scrub/options';
 import type { IFinding } from '../../core/scrub/rules';
 import { toFailure } from '../failure';
 import { spool, using, type IInput } from '../io/input';
@@ -11,7 +12,7 @@ import type { Rulebook } from '../project';
 import { withBlobs } from './blobs';
 import type { Git } from './git';
 import { areEqual, blobId } from './hashes';
-import { mayPassUncleaned } from './malformed';
+import { isInConflict, isStaged, mayPassUncleaned } from './malformed';
 import type { IRequest } from './protocol';
 import { prune } from './prune';
 import type { Store } from './store';
@@ -47,20 +48,48 @@ export class Filter {
     if (this._replyIfUntouched(file, content, reply)) {
       return;
     }
-    const rules = this._options.rulebook.rulesFor(file);
+    const { git, rulebook } = this._options;
+    let rules;
+    try {
+      rules = rulebook.rulesFor(file);
+    } catch (error) {
+      // A project file may be in conflict. That must not stop git from seeing that a
+      // notebook is unchanged or in conflict, but no edit may pass under guessed rules.
+      this._clean(rulebook.rulesOfFlags(file), content, false, cleaned => {
+        const same = [cleaned, content].find(bytes =>
+          isStaged(git, file, bytes)
+        );
+        if (!same && !(cleaned === content && isInConflict(git, file))) {
+          throw error;
+        }
+        reply(same ?? content);
+      });
+      return;
+    }
+    this._clean(rules, content, true, reply);
+  }
+
+  private _clean(
+    rules: Rules,
+    content: IBytes,
+    mayStore: boolean,
+    reply: Reply
+  ): void {
+    const { file } = rules;
     let parsed, result;
     try {
       parsed = readNotebook(content);
       result = rules.scrub(parsed.notebook);
     } catch (error) {
-      const isMalformed = error instanceof MalformedNotebookError;
+      const isMalformed =
+        error instanceof MalformedNotebookError || error instanceof OptionError;
       if (
         !isMalformed ||
         !mayPassUncleaned(this._options.git, file, content, error)
       ) {
         throw error;
       }
-      warn(`${file}: ${error.message}; left as it is`);
+      warn(`${toFailure(error, file).message} (left as it is)`);
       reply(content);
       return;
     }
@@ -72,6 +101,9 @@ export class Filter {
     using(cleaned, ({ bytes }) => {
       // Git compresses and writes the reply while the outputs are being stored.
       reply(bytes);
+      if (!mayStore) {
+        return;
+      }
       this._storing(`${file}: its outputs were not kept`, () =>
         result.options.storeOutputs
           ? this._keep(file, content, bytes, findings.some(isResult))

@@ -1,7 +1,7 @@
 import { CHUNK_SIZE, type IBytes } from '../../core/jsonstream/bytes';
 import { VALUE_MIME } from '../../core/storedvalue';
 import { ConflictError } from '../notebook/read';
-import { withBlobs } from './blobs';
+import { indexedNotebooks, withBlobs } from './blobs';
 import type { Git } from './git';
 import { areEqual } from './hashes';
 
@@ -26,12 +26,24 @@ export function mayPassUncleaned(
   if (isConflict && !showsOutputs(content)) {
     return true;
   }
-  const names = [0, 2, 3].map(stage => `:${stage}:${file}`);
-  return withBlobs(git, names, ([staged, ...sides]) =>
-    staged
-      ? areEqual(staged.read(), content)
-      : isConflict && sides.some(side => side && showsOutputs(side.read()))
+  const hasSideWithOutputs = (): boolean =>
+    withBlobs(git, [`:2:${file}`, `:3:${file}`], sides =>
+      sides.some(side => side && showsOutputs(side.read()))
+    );
+  return isStaged(git, file, content) || (isConflict && hasSideWithOutputs());
+}
+
+/** Whether the index has exactly this content for the file. */
+export function isStaged(git: Git, file: string, content: IBytes): boolean {
+  return withBlobs(
+    git,
+    [`:0:${file}`],
+    ([staged]) => staged !== null && areEqual(staged.read(), content)
   );
+}
+
+export function isInConflict(git: Git, file: string): boolean {
+  return indexedNotebooks(git, [file]).some(({ isUnmerged }) => isUnmerged);
 }
 
 function showsOutputs(bytes: IBytes): boolean {
