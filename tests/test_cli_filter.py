@@ -105,13 +105,24 @@ def test_values_widgets_and_large_outputs_come_back(repository):
     assert repository.read("a.ipynb") == content
 
 
-def test_cleared_outputs_stay_cleared(repository):
+@pytest.mark.parametrize("second", ["b", "edited"])
+def test_cleared_outputs_stay_cleared_until_asked_for(repository, second):
     repository.commit(ran("a"))
     repository.commit(ran("a", "b"))
-    repository.write("a.ipynb", unrun("a", "b"))
-    repository.nbscribe("refresh")
-    repository.git("checkout", "HEAD~")
+    repository.write("a.ipynb", unrun("a", second))
+    repository.git("add", ".")
+    repository.git("checkout", "-f", "HEAD~")
     assert repository.outputs() == [None]
+    repository.nbscribe("restore", "a.ipynb")
+    assert repository.outputs() == ["<a>"]
+
+
+def test_a_notebook_that_is_scrubbed_on_save_is_left_to_jupyterlab(repository):
+    repository.commit(ran("a"))
+    scrubbed = notebook(code("a"), nbscribe={"scrub": {"scrubOnSave": True}})
+    clone_of(repository).commit(scrubbed)
+    repository.git("pull", "../clone")
+    assert repository.read("a.ipynb") == text_of(scrubbed)
 
 
 def test_outputs_committed_on_purpose_are_left(repository):
@@ -233,6 +244,12 @@ def test_a_merge_conflict(repository):
     assert repository.status() == "UU a.ipynb\n"
     assert "<<<<<<<" in repository.git("diff").out
     repository.nbscribe("refresh")
+    repository.git("merge", "--abort")
+    assert repository.outputs() == ["<a>", "<ours>"]
+
+    repository.git("merge", "topic", expect=1)
+    repository.write("a.ipynb", unrun("a", "by hand"))
+    repository.git("add", ".")
     repository.git("merge", "--abort")
     assert repository.outputs() == ["<a>", "<ours>"]
 

@@ -24,11 +24,12 @@ Speak git's long-running filter protocol. add-filter tells git to run this.`,
   run(args) {
     const { rules, storeLimit = DEFAULT_STORE_LIMIT } = filterFlags(args);
     const git = new Git('.', { 'core.fsmonitor': '' });
-    const store = new Store(gitFolder(git));
+    const gitFolder = findGitFolder(git);
     const filter = new Filter({
       git,
       rulebook: new Rulebook(rules),
-      store,
+      gitFolder,
+      store: new Store(gitFolder),
       storeLimit
     });
     let requests = 0;
@@ -74,7 +75,7 @@ add-filter tells git diff to run this.`,
 };
 
 /** Git starts a filter at the worktree's root, so it rarely has to be asked. */
-function gitFolder(git: Git): string {
+function findGitFolder(git: Git): string {
   if (process.env.GIT_DIR) {
     return process.env.GIT_DIR;
   }

@@ -8,6 +8,7 @@ import { Store } from '../git/store';
 import { openFile, using } from '../io/input';
 import { replaceFile } from '../io/output';
 import { plural, say } from '../io/terminal';
+import { isResult } from '../notebook/findings';
 import { readNotebook } from '../notebook/read';
 import { restoreFrom } from '../notebook/restore';
 import type { Rules } from '../notebook/rules';
@@ -54,8 +55,20 @@ function fromStore(rules: Rules): number {
   const name =
     git.line(['rev-parse', '--show-prefix']) + path.basename(rules.file);
   return using(new Store(git.gitFolder()).open(name), earlier =>
-    restoreFile(rules, earlier)
+    restoreFile(rules, thoseThatRan(earlier, rules))
   );
+}
+
+/** Whoever asks for outputs wants them even if the notebook has since been seen without. */
+function* thoseThatRan(
+  versions: Iterable<JsonObject>,
+  rules: Rules
+): Iterable<JsonObject> {
+  for (const version of versions) {
+    if (rules.scrub(version).findings.some(isResult)) {
+      yield version;
+    }
+  }
 }
 
 function restoreFile(rules: Rules, earlier: Iterable<JsonObject>): number {

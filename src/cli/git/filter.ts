@@ -1,16 +1,16 @@
 import type { IBytes } from '../../core/jsonstream/bytes';
 import { MalformedNotebookError } from '../../core/scrub/cells';
 import { OptionError } from '../../core/scrub/options';
-import type { IFinding } from '../../core/scrub/rules';
 import { toFailure } from '../failure';
 import { spool, using, type IInput } from '../io/input';
 import { warn } from '../io/terminal';
+import { isOutput, isResult } from '../notebook/findings';
 import { readNotebook, type INotebookFile } from '../notebook/read';
 import { restoreFrom } from '../notebook/restore';
 import type { Rules } from '../notebook/rules';
 import type { Rulebook } from '../project';
 import { withBlobs } from './blobs';
-import type { Git } from './git';
+import { isMerging, type Git } from './git';
 import { areEqual, blobId } from './hashes';
 import { isInConflict, isStaged, mayPassUncleaned } from './malformed';
 import type { IRequest } from './protocol';
@@ -21,17 +21,12 @@ type Reply = (content: IBytes) => void;
 
 export interface IFilterOptions {
   readonly git: Git;
+  readonly gitFolder: string;
   readonly rulebook: Rulebook;
   readonly store: Store;
   /** In bytes. */
   readonly storeLimit: number;
 }
-
-const isOutput = ({ kind }: IFinding): boolean =>
-  kind === 'outputs' || kind === 'inline-values';
-
-const isResult = (finding: IFinding): boolean =>
-  isOutput(finding) || finding.kind === 'execution-count';
 
 /** Cleans notebooks on their way into git, and restores them on their way out. */
 export class Filter {
@@ -164,11 +159,10 @@ export class Filter {
     cleaned: IBytes,
     hasResults: boolean
   ): void {
-    const { store, storeLimit } = this._options;
-    const inputs = blobId(cleaned);
-    // A notebook without results counts only if they were cleared. One with new inputs as
-    // well may just be a conflict that was resolved by hand.
-    if (!hasResults && store.newest(file) !== inputs) {
+    const { store, storeLimit, gitFolder } = this._options;
+    // Having no results is kept too, so that cleared ones stay away. But in a conflict
+    // that was resolved by hand, it was git that left them out.
+    if (!hasResults && (!store.has(file) || isMerging(gitFolder))) {
       return;
     }
     if (content.size > storeLimit) {
@@ -177,7 +171,7 @@ export class Filter {
       );
       return;
     }
-    store.keep(file, inputs, content);
+    store.keep(file, blobId(cleaned), content);
     this._hasStored = true;
   }
 
@@ -199,8 +193,9 @@ export class Filter {
     const rules = rulebook.rulesFor(file);
     const parsed = readNotebook(content);
     const { findings, options } = rules.scrub(parsed.notebook);
+    // JupyterLab has the outputs of a notebook that it scrubs on save, and they are newer.
     const restored =
-      options.storeOutputs && !findings.some(isOutput)
+      options.storeOutputs && !options.scrubOnSave && !findings.some(isOutput)
         ? this._withOutputs(parsed, content, rules)
         : undefined;
     if (restored && !restored.cleansBack) {

@@ -93,6 +93,18 @@ export class Git {
   }
 }
 
+/** Whether a merge, rebase, cherry-pick or revert has been started and not finished. */
+export function isMerging(gitFolder: string): boolean {
+  const signs = [
+    'MERGE_HEAD',
+    'CHERRY_PICK_HEAD',
+    'REVERT_HEAD',
+    'rebase-merge',
+    'rebase-apply'
+  ];
+  return signs.some(name => fs.existsSync(path.join(gitFolder, name)));
+}
+
 /** Whether a folder lies in a repository, found without starting git. */
 export function isInRepository(folder: string): boolean {
   const absolute = path.resolve(folder);

@@ -42,14 +42,13 @@ export class Store {
     this._write(notebook, inputs + VERSION_SUFFIX, content);
   }
 
-  /** The `inputs` of the version that was kept last. */
-  newest(notebook: string): string | undefined {
-    return this._versions(notebook)[0]?.name.slice(0, -VERSION_SUFFIX.length);
+  has(notebook: string): boolean {
+    return this._versions(notebook).length > 0;
   }
 
   /** @param content What the notebook holds now, to find it if it was renamed. */
   open(notebook: string, content?: IBytes): IVersions {
-    if (content && this._versions(notebook).length === 0) {
+    if (content && !this.has(notebook)) {
       this._adopt(notebook, content);
     }
     const versions = this._versions(notebook);

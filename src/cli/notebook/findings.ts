@@ -20,6 +20,15 @@ const WORDS: Record<IFinding['kind'], string> = {
   'widget-state': 'widget state'
 };
 
+export function isOutput({ kind }: IScrubFinding): boolean {
+  return kind === 'outputs' || kind === 'inline-values';
+}
+
+/** Whether it is something that running the notebook gave, and restoring gives back. */
+export function isResult(finding: IScrubFinding): boolean {
+  return isOutput(finding) || finding.kind === 'execution-count';
+}
+
 export function publicFinding({ kind, cell, names }: IScrubFinding): IFinding {
   return {
     kind,
