@@ -61,6 +61,10 @@ def run_notebook(
                 collect(notebook)
                 client.shutdown_kernel = "immediate"
                 break
+            except KeyboardInterrupt:
+                # A busy kernel that is asked politely prints tracebacks as it goes.
+                client.shutdown_kernel = "immediate"
+                raise
     client.set_widgets_metadata()
     return Outcome(client.resources.get(PROBLEMS_KEY, []), stopped_by, traceback)
 
