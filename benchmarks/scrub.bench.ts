@@ -77,7 +77,7 @@ test('opening 200 MB without outputs', async ({ browser }) => {
     );
     const opening = await time(async () => {
       await lab.command('nbscribe:open-without-outputs', { path: lab.path() });
-      await lab.cell(0).waitFor();
+      await lab.cell(0).getByText('plot(0)').waitFor();
     });
     report('Open without outputs / nbformat.read', opening, reading, 'none');
     await lab.open({ kernel: false });

@@ -143,13 +143,13 @@ test('a notebook opens without its outputs, and a save loses none', async ({
     .getByRole('menuitem', { name: 'Open Without Outputs' })
     .click();
   await expect(notice(lab)).toContainText('Opened without');
-  expect(await shown(lab)).toEqual(['', '', '']);
+  await expect.poll(() => shown(lab)).toEqual(['', '', '']);
   const received = (await Promise.all(bodies)).join();
   expect(received).toContain('<< x >>');
   expect(received).not.toContain('heavy');
 
   await lab.page.reload();
-  await lab.open(NO_KERNEL);
+  await lab.open();
   await expect(notice(lab)).toContainText('Opened without');
   await lab.type(0, ' + 1');
   await lab.save();

@@ -1,7 +1,7 @@
 import { execFileSync } from 'node:child_process';
 import fs from 'node:fs';
 import path from 'node:path';
-import { code, expect, md, notebook, stored, test } from './support/fixtures';
+import { code, expect, md, stored, test } from './support/fixtures';
 import {
   filesWith,
   notice,
@@ -112,10 +112,11 @@ test('scrub on save writes a clean file while the outputs stay, and come back', 
   await test.step('a real outside edit still asks', async () => {
     lab.write(clean.replace('6 * 7', '6 * 8'), 'moved.ipynb');
     await lab.type(1, ' ');
-    await lab.start('docmanager:save');
+    const saved = lab.command('docmanager:save');
     await expect(lab.dialog).toContainText('changed on disk');
     await lab.answer('Overwrite');
-    await expect.poll(() => lab.text('moved.ipynb')).toContain('6 * 7');
+    await saved;
+    expect(lab.text('moved.ipynb')).toContain('6 * 7');
     expect(lab.text('moved.ipynb')).not.toContain('abab');
   });
 

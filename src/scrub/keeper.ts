@@ -1,23 +1,20 @@
-import { Dialog, showDialog } from '@jupyterlab/apputils';
 import type { ICellModel } from '@jupyterlab/cells';
 import type { TranslationBundle } from '@jupyterlab/translation';
 import type { IDisposable } from '@lumino/disposable';
 import { Signal, type ISignal } from '@lumino/signaling';
 import type { JsonObject } from '../core/json';
-import { cellsOf } from '../core/scrub/cells';
 import {
   isWorthKeeping,
-  keptIdentity,
   park,
   type IKeptCell,
   type IManifest
 } from '../core/scrub/kept';
 import type { IScrubOptions } from '../core/scrub/options';
-import { pair, reattach } from '../core/scrub/reattach';
+import { pair, reattach, withFileEntries } from '../core/scrub/reattach';
 import { MEGABYTE } from '../host/format';
 import type { NotebookContext } from '../host/notebooks';
 import type { IStored, StoreClient } from './store';
-import { Withheld } from './withheld';
+import { confirmDiscard, Withheld } from './withheld';
 
 /** More than this is loaded only on request: the file's size gives no warning of it. */
 const MAX_UNASKED_BYTES = 100 * MEGABYTE;
@@ -80,10 +77,13 @@ export class OutputKeeper implements IDisposable {
       this._isUnread = false;
     } catch (error) {
       this._isUnread = true;
-      this._problem = this._trans.__(
-        'The kept outputs could not be loaded: %1',
-        messageOf(error)
-      );
+      // Someone who does not scrub may well lack access to a colleague's store.
+      this._problem = request.options?.scrubOnSave
+        ? this._trans.__(
+            'The kept outputs could not be loaded: %1',
+            messageOf(error)
+          )
+        : null;
       if (inFile) {
         result = await this._reattach(
           notebook,
@@ -116,7 +116,7 @@ export class OutputKeeper implements IDisposable {
       return;
     }
     if (withheld && isOwn && !options.storeOutputs) {
-      await this._confirmDiscard();
+      await confirmDiscard(this._trans);
       this._withheld = null;
     }
     try {
@@ -171,21 +171,10 @@ export class OutputKeeper implements IDisposable {
     if (!this._hasStore && !inFile) {
       return file;
     }
-    const pairing = pair(file, stored, options);
-    const { notebook } = pairing;
-    const cells = cellsOf(notebook);
-    const displaced: IKeptCell[] = [];
-    const entries = pairing.entries.map((entry, at) => {
-      const own = inFile?.cells[pairing.places[at]];
-      // Under a size limit, the file has only some of what the store has.
-      const isPart = options?.scrubOnSave && options.keepOutputsUnder > 0;
-      if (!own || (entry?.blob && (!own.blob || isPart))) {
-        return entry;
-      }
-      displaced.push(...(entry ? [entry] : []));
-      return { ...own, ...keptIdentity(cells[at]) };
-    });
-    this._parked = park([...displaced, ...pairing.parked]);
+    const paired = pair(file, stored, options);
+    const pairing = inFile ? withFileEntries(paired, inFile, options) : paired;
+    const { notebook, entries } = pairing;
+    this._parked = pairing.parked;
     const widgets = [...(inFile?.widgets ?? []), ...stored.widgets];
     const sizes = { ...stored.sizes, ...inFile?.sizes };
     const keys = [...entries.map(entry => entry?.blob), ...widgets].filter(
@@ -217,20 +206,22 @@ export class OutputKeeper implements IDisposable {
 
   private async _write(path: string, kept: IManifest): Promise<void> {
     const own = this._context.path;
-    if (this._isUnread && path === own) {
-      // What could not be loaded is not on screen, so this save must not replace it.
+    const isUnread = this._isUnread && path === own;
+    if (isUnread) {
       this._parked = park((await this.store.read(path)).cells);
-      this._isUnread = false;
     }
-    const worth = new Set(
+    const filled = new Set(
       kept.cells.filter(cell => cell.blob).map(cell => cell.content)
     );
     const parked = this._parked.filter(
-      cell => this._withheld || !worth.has(cell.content)
+      cell => this._withheld || !filled.has(cell.content)
     );
+    // A cell whose outputs failed to load is empty on screen, but was never cleared.
+    const waiting = new Set(isUnread ? parked.map(cell => cell.content) : []);
+    const cells = kept.cells.filter(cell => !waiting.has(cell.content));
     const manifest = {
       ...kept,
-      cells: [...kept.cells, ...(path === own ? parked : [])]
+      cells: [...cells, ...(path === own ? parked : [])]
     };
     const isWorth = isWorthKeeping(manifest);
     let lost = 0;
@@ -249,25 +240,6 @@ export class OutputKeeper implements IDisposable {
             lost
           )
         : null;
-  }
-
-  private async _confirmDiscard(): Promise<void> {
-    const trans = this._trans;
-    const { button } = await showDialog({
-      title: trans.__('Discard the Outputs?'),
-      body: trans.__(
-        'This notebook was opened without its outputs, and storing outputs is turned off. Saving discards them for good.'
-      ),
-      buttons: [
-        Dialog.cancelButton(),
-        Dialog.warnButton({ label: trans.__('Discard and Save') })
-      ],
-      defaultButton: 0
-    });
-    if (!button.accept) {
-      // By this name and message, JupyterLab knows a save that the user has cancelled.
-      throw Object.assign(new Error('Cancel'), { name: 'ModalCancelError' });
-    }
   }
 
   private _onCellState(

@@ -1,6 +1,6 @@
 // Finding the project file of a notebook.
 import { PathExt } from '@jupyterlab/coreutils';
-import type { Contents } from '@jupyterlab/services';
+import { ServerConnection, type Contents } from '@jupyterlab/services';
 import { OptionError, type OptionLayer } from '../core/scrub/options';
 import {
   parseProjectFile,
@@ -42,10 +42,7 @@ async function* listCandidates(
   let folder = contents.localPath(notebook);
   do {
     folder = PathExt.dirname(folder);
-    const listing = await contents.get(onDrive(folder), { content: true });
-    const names = (listing.content as Contents.IModel[]).map(
-      ({ name }) => name
-    );
+    const names = await namesIn(contents, onDrive(folder));
     for (const name of PROJECT_FILES.filter(name => names.includes(name))) {
       const path = PathExt.join(folder, name);
       const file = await contents.get(onDrive(path), {
@@ -59,4 +56,25 @@ async function* listCandidates(
       return;
     }
   } while (folder !== '');
+}
+
+/** None for a folder that may not be listed, which must not block a save. */
+async function namesIn(
+  contents: Contents.IManager,
+  folder: string
+): Promise<string[]> {
+  try {
+    const listing = await contents.get(folder, { content: true });
+    return ((listing.content ?? []) as Contents.IModel[]).map(
+      ({ name }) => name
+    );
+  } catch (error) {
+    if (
+      error instanceof ServerConnection.ResponseError &&
+      error.response.status < 500
+    ) {
+      return [];
+    }
+    throw error;
+  }
 }

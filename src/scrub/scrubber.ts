@@ -160,14 +160,19 @@ export class NotebookScrubber implements IDisposable {
             force: true
           })
         : { notebook, findings: [] };
-    await this.keeper.save(
-      path,
-      notebook,
-      () => keep(notebook, result),
-      options
-    );
+    const store = (): Promise<void> =>
+      this.keeper.save(path, notebook, () => keep(notebook, result), options);
     const content = withTrustMarks(notebook, result);
-    return next({ ...request, options: { ...request.options, content } });
+    const write = (): Promise<Contents.IModel> =>
+      next({ ...request, options: { ...request.options, content } });
+    // Whichever gains the outputs is written first, so that a failure loses none.
+    if (options.scrubOnSave || this.keeper.withheldSize > 0) {
+      await store();
+      return write();
+    }
+    const file = await write();
+    await store();
+    return file;
   }
 
   /** A copy made by Save As is scrubbed if either its folder or the original's says so. */

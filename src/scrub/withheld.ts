@@ -1,4 +1,6 @@
+import { Dialog, showDialog } from '@jupyterlab/apputils';
 import type { INotebookModel } from '@jupyterlab/notebook';
+import type { TranslationBundle } from '@jupyterlab/translation';
 import type { JsonObject } from '../core/json';
 import { isSameJson, PLAIN_ACCESS } from '../core/scrub/access';
 import { cellsOf, cellSource, inlineValuesOf } from '../core/scrub/cells';
@@ -97,6 +99,25 @@ export namespace Withheld {
     readonly widgets: readonly KeptBlob[];
     readonly size: number;
     readonly pinned: boolean;
+  }
+}
+
+/** @throws Unless the user agrees to lose what is withheld. */
+export async function confirmDiscard(trans: TranslationBundle): Promise<void> {
+  const { button } = await showDialog({
+    title: trans.__('Discard the Outputs?'),
+    body: trans.__(
+      'This notebook was opened without its outputs, and storing outputs is turned off. Saving discards them for good.'
+    ),
+    buttons: [
+      Dialog.cancelButton(),
+      Dialog.warnButton({ label: trans.__('Discard and Save') })
+    ],
+    defaultButton: 0
+  });
+  if (!button.accept) {
+    // By this name and message, JupyterLab knows a save that the user has cancelled.
+    throw Object.assign(new Error('Cancel'), { name: 'ModalCancelError' });
   }
 }
 

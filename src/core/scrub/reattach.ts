@@ -5,6 +5,7 @@ import { cellsOf, mapCells, metadataOf } from './cells';
 import { tagsOf } from './directives';
 import {
   hasOutputs,
+  keptIdentity,
   matchKept,
   park,
   type KeptBlob,
@@ -73,6 +74,33 @@ export function pair(
     entries: rows.map(({ entry }) => entry),
     places: rows.map(({ at }) => at),
     parked: park(unmatched)
+  };
+}
+
+/** A pairing in which `inFile`, the outputs taken from the file itself, outrank the store's. */
+export function withFileEntries(
+  pairing: IPairing,
+  inFile: IManifest,
+  options: IScrubOptions | null
+): IPairing {
+  // Under a size limit, the file has only some of what the store has.
+  const isPart = options?.scrubOnSave && options.keepOutputsUnder > 0;
+  const displaced: IKeptCell[] = [];
+  const entries = cellsOf(pairing.notebook).map((cell, at) => {
+    const [entry, own] = [
+      pairing.entries[at],
+      inFile.cells[pairing.places[at]]
+    ];
+    if (!own || (entry?.blob && (!own.blob || isPart))) {
+      return entry;
+    }
+    displaced.push(...(entry ? [entry] : []));
+    return { ...own, ...keptIdentity(cell) };
+  });
+  return {
+    ...pairing,
+    entries,
+    parked: park([...displaced, ...pairing.parked])
   };
 }
 
