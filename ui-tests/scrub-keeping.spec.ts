@@ -161,3 +161,51 @@ test('a notebook opens without its outputs, and a save loses none', async ({
   await lab.save();
   expect(lab.text()).toMatch(/heavy a[^]*a \+ 1[^]*heavy b[^]*heavy x/);
 });
+
+test('a failed request loses no outputs', async ({ lab }) => {
+  let broken: { url: RegExp; method: string } | undefined;
+  await lab.page.route(/report\.ipynb/, route => {
+    const request = route.request();
+    return broken?.url.test(request.url()) && request.method() === broken.method
+      ? route.fulfill({ status: 500, json: { message: 'Disk trouble' } })
+      : route.fallback();
+  });
+  const failing = async (
+    url: RegExp,
+    method: string,
+    action: () => Promise<unknown>
+  ) => {
+    broken = { url, method };
+    await action();
+    broken = undefined;
+  };
+  const expectRefusal = async () => {
+    const refused = expect(lab.command('docmanager:save')).rejects.toThrow();
+    await expect(lab.dialog).toContainText('Disk trouble');
+    await lab.dialog.locator('.jp-Dialog-button').last().click();
+    await refused;
+  };
+  lab.write(notebook([ran('a', 'dear')], SCRUBBED));
+  await lab.command('nbscribe:open-without-outputs', { path: lab.path() });
+  await lab.open();
+  await failing(/kept-outputs/, 'PUT', expectRefusal);
+  expect(lab.text()).toContain('dear');
+  await lab.save();
+  expect(lab.text()).not.toContain('dear');
+
+  await failing(/kept-blobs/, 'POST', async () => {
+    await lab.reopen(NO_KERNEL);
+    await expect(notice(lab)).toContainText(
+      'could not be loaded: Disk trouble'
+    );
+  });
+  await lab.save();
+  await lab.save();
+  await lab.reopen(NO_KERNEL);
+  await expect(lab.cell(0)).toContainText('dear');
+
+  await lab.command('nbscribe:toggle-scrub-on-save');
+  await failing(/api\/contents.*report\.ipynb(\?|$)/, 'PUT', expectRefusal);
+  await lab.reopen(NO_KERNEL);
+  await expect(lab.cell(0)).toContainText('dear');
+});
