@@ -144,7 +144,7 @@ test('an edit during a save stays unsaved, and saves take turns', async ({
   release = await save.arrived;
   await expect.poll(() => draftsIn(lab)).toContain('abcde');
   release();
-  await expect(statusOf(lab)).toHaveText(/^Saved.*Autosave every \d+ s/);
+  await expect(statusOf(lab)).toHaveText(/^Saved.*Every \d+ s/);
 });
 
 test('an outage, a failure and a conflict raise no dialog', async ({ lab }) => {

@@ -12,7 +12,7 @@ from jupyter_server.services.contents.filecheckpoints import AsyncFileCheckpoint
 from tornado.web import HTTPError
 
 from .content import NotANotebookError
-from .entries import Entry, Label
+from .entries import Entry, Label, time_of
 from .errors import DamagedError, NoSuchCheckpointError, UnusableStoreError
 from .layout import NOTEBOOK_SUFFIX
 from .moving import follow_deletion, follow_rename
@@ -50,8 +50,8 @@ def is_notebook(path: str) -> bool:
     return path.endswith(NOTEBOOK_SUFFIX)
 
 
-def model_of(entry: Entry) -> Model:
-    return {"id": entry.id, "last_modified": entry.time}
+def model_of(entry_id: str) -> Model:
+    return {"id": entry_id, "last_modified": time_of(entry_id)}
 
 
 class HistoryCheckpoints(AsyncCheckpoints):
@@ -99,7 +99,7 @@ class HistoryCheckpoints(AsyncCheckpoints):
         if is_notebook(path):
             with explained("make a checkpoint"):
                 try:
-                    return model_of(await self.add(path, Label()))
+                    return model_of((await self.add(path, Label())).id)
                 except UNUSABLE as error:
                     self.log.warning("nbscribe keeps no history of %s: %s", path, error)
                     if not self.default_policy.outputs:
@@ -111,8 +111,8 @@ class HistoryCheckpoints(AsyncCheckpoints):
         models = await self.stock.list_checkpoints(path)
         if is_notebook(path):
             try:
-                entries = await asyncio.to_thread(lambda: History(self.file(path)).entries())
-                models += [model_of(entry) for entry in entries if not entry.problem]
+                ids = await asyncio.to_thread(lambda: History(self.file(path)).ids())
+                models += [model_of(entry_id) for entry_id in ids]
             except OSError as error:
                 self.log.warning("nbscribe cannot read the history of %s: %s", path, error)
         return sorted(models, key=lambda model: model["last_modified"])

@@ -68,9 +68,13 @@ class Chunks:
     def write(self, chunks: dict[str, memoryview]) -> None:
         """Store those that are missing, and mend those that are damaged."""
         missing = [digest for digest in chunks if not self._is_sound(digest)]
-        if missing:
+        if len(missing) > _WRITERS:
             with ThreadPoolExecutor(_WRITERS) as pool:
                 list(pool.map(lambda digest: self._write(digest, chunks[digest]), missing))
+        else:
+            for digest in missing:
+                self._write(digest, chunks[digest])
+        if missing:
             sync_folder(self.folder)
 
     def read(self, digest: str) -> bytes:

@@ -49,10 +49,17 @@ class History:
         self._chunks = Chunks(unlinked(self.folder / "chunks"))
         self._policy = self.folder / "policy.json"
 
+    def ids(self) -> list[str]:
+        """Oldest first, damaged or not. It opens no file, as each save asks for it twice."""
+        try:
+            return sorted(file.name for file in self._entries.iterdir() if is_id(file.name))
+        except FileNotFoundError:
+            return []
+
     def entries(self) -> list[Entry]:
         """Oldest first. Only damage to their headers shows; see `checked_entries`."""
         entries = []
-        for name in self._ids():
+        for name in self.ids():
             # Another server may be pruning.
             with suppress(FileNotFoundError):
                 entries.append(read_entry(self._entries / name))
@@ -155,12 +162,6 @@ class History:
                 make_folder(self.folder)
                 write_atomically(self._policy, policy.to_bytes())
 
-    def _ids(self) -> list[str]:
-        try:
-            return sorted(file.name for file in self._entries.iterdir() if is_id(file.name))
-        except FileNotFoundError:
-            return []
-
     def _entry(self, entry_id: str) -> Entry:
         if is_id(entry_id):
             with suppress(FileNotFoundError):
@@ -199,7 +200,7 @@ class History:
 
     def _collect(self, exclusive: bool) -> None:
         """Remove the chunks that no entry names, and what a crash left half written."""
-        used = {digest for entry_id in self._ids() for digest in self._chunks_of(entry_id)}
+        used = {digest for entry_id in self.ids() for digest in self._chunks_of(entry_id)}
         for folder in (self._chunks.folder, self._entries, self.folder):
             for file in folder.iterdir():
                 name = file.name

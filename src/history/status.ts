@@ -77,14 +77,15 @@ export class SaveStatus extends Widget {
     const isDirty = history.context.model.dirty;
     const seconds = Math.round(effectiveInterval);
     const hasBackedOff = autosaver.isEnabled && seconds > Math.round(interval);
-    const parts = [
-      isDirty ? trans.__('Unsaved') : trans.__('Saved'),
-      obstacle && briefly(obstacle, trans),
+    const checkpoint =
       this._lastCheckpoint &&
-        trans.__('Checkpoint %1', formatMoment(this._lastCheckpoint)),
-      hasBackedOff && trans.__('Autosave every %1 s', seconds)
-    ];
-    const text = parts.filter(Boolean).join(' · ');
+      trans.__('Checkpoint %1', formatMoment(this._lastCheckpoint));
+    const details = obstacle
+      ? [briefly(obstacle, trans)]
+      : [checkpoint, hasBackedOff && trans.__('Every %1 s', seconds)];
+    const text = [isDirty ? trans.__('Unsaved') : trans.__('Saved'), ...details]
+      .filter(Boolean)
+      .join(' · ');
     if (this._button.textContent !== text) {
       this._button.textContent = text;
     }
