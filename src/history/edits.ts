@@ -34,10 +34,12 @@ export class Edits {
     return !isDisposed && isReady && model.dirty && !isKernelOnly;
   }
 
-  /** Leave the notebook dirty, since its file holds only the changes up to `revision`. */
+  /** Leave the notebook dirty if it was edited after `revision`, which is what the file holds. */
   markSavedUpTo(revision: number): void {
-    this._lastClean = revision;
-    this._context.model.dirty = true;
+    if (this._lastEdit > revision) {
+      this._lastClean = revision;
+      this._context.model.dirty = true;
+    }
   }
 
   dispose(): void {

@@ -121,12 +121,8 @@ export class Saves implements IDisposable {
     if (state === 'started' && flight?.revision === -1) {
       // The content is taken right after this signal, whose other slots may still edit it.
       queueMicrotask(() => (flight.revision = this.edits.revision));
-    } else if (
-      state === 'completed' &&
-      flight?.wrote &&
-      flight.revision !== this.edits.revision
-    ) {
-      // JupyterLab has just marked as saved what the file lacks.
+    } else if (state === 'completed' && flight?.wrote) {
+      // JupyterLab has just marked all as saved, even what the file lacks.
       this.edits.markSavedUpTo(flight.revision);
     }
   }

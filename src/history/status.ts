@@ -74,7 +74,7 @@ export class SaveStatus extends Widget {
       return;
     }
     const { history, obstacle, interval, effectiveInterval } = autosaver;
-    const isDirty = history.context.model.dirty;
+    const isDirty = history.saves.edits.areUnsaved;
     const seconds = Math.round(effectiveInterval);
     const hasBackedOff = autosaver.isEnabled && seconds > Math.round(interval);
     const checkpoint =
