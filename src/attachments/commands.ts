@@ -1,10 +1,11 @@
-import type { JupyterFrontEnd } from '@jupyterlab/application';
-import { showErrorMessage, type ICommandPalette } from '@jupyterlab/apputils';
 import type { ICellModel } from '@jupyterlab/cells';
-import type { INotebookTracker, NotebookPanel } from '@jupyterlab/notebook';
+import type { NotebookPanel } from '@jupyterlab/notebook';
 import { imageRendererFactory } from '@jupyterlab/rendermime';
-import type { TranslationBundle } from '@jupyterlab/translation';
-import { activeNotebook } from '../host/notebooks';
+import {
+  addNotebookCommand,
+  type ICommandHost,
+  type INotebookCommand
+} from '../host/commands';
 import type { IHistory } from '../tokens';
 import {
   addFiles,
@@ -17,14 +18,7 @@ import {
 import { embeddedData, removeEmbeddedData } from './embedded';
 import { attachFiles, chooseFiles } from './files';
 
-export interface ICommandOptions {
-  app: JupyterFrontEnd;
-  tracker: INotebookTracker;
-  palette: ICommandPalette | null;
-  trans: TranslationBundle;
-}
-
-export function addAttachmentCommands(options: ICommandOptions): void {
+export function addAttachmentCommands(options: ICommandHost): void {
   const { trans } = options;
   let clipboard: readonly Keyed[] = [];
   const holders = ({ content }: NotebookPanel): ICellModel[] =>
@@ -92,7 +86,7 @@ export function addAttachmentCommands(options: ICommandOptions): void {
 }
 
 export function addDataCommands(
-  options: ICommandOptions,
+  options: ICommandHost,
   history: IHistory | null
 ): void {
   const { trans } = options;
@@ -114,31 +108,12 @@ function isWritable({ context }: NotebookPanel): boolean {
 }
 
 function addCommand(
-  { app, tracker, palette, trans }: ICommandOptions,
-  command: string,
-  spec: {
-    label: string;
-    isEnabled: (panel: NotebookPanel) => boolean;
-    execute: (panel: NotebookPanel) => Promise<void> | void;
-  }
+  host: ICommandHost,
+  id: string,
+  command: Omit<INotebookCommand, 'category'>
 ): void {
-  app.commands.addCommand(command, {
-    label: spec.label,
-    describedBy: { args: { type: 'object', properties: {} } },
-    isEnabled: () => {
-      const panel = activeNotebook(app, tracker);
-      return !!panel && spec.isEnabled(panel);
-    },
-    execute: async () => {
-      const panel = tracker.currentWidget;
-      try {
-        if (panel && spec.isEnabled(panel)) {
-          await spec.execute(panel);
-        }
-      } catch (error) {
-        await showErrorMessage(spec.label.replace('…', ''), error as Error);
-      }
-    }
+  addNotebookCommand(host, id, {
+    ...command,
+    category: host.trans.__('Attachments')
   });
-  palette?.addItem({ command, category: trans.__('Attachments') });
 }

@@ -1,82 +1,47 @@
-import type { JupyterFrontEnd } from '@jupyterlab/application';
-import { showErrorMessage, type ICommandPalette } from '@jupyterlab/apputils';
-import type { INotebookTracker, NotebookPanel } from '@jupyterlab/notebook';
-import type { TranslationBundle } from '@jupyterlab/translation';
+import type { NotebookPanel } from '@jupyterlab/notebook';
+import { addNotebookCommand, type ICommandHost } from '../host/commands';
 import { setNotebookOption } from '../host/notebookoptions';
-import { activeNotebook } from '../host/notebooks';
-import type { NotebookValues } from './notebookvalues';
 import type { Runner } from './runner';
 
-interface IOptions {
-  app: JupyterFrontEnd;
-  tracker: INotebookTracker;
-  palette: ICommandPalette | null;
-  trans: TranslationBundle;
+interface IOptions extends ICommandHost {
   runnerOf: (panel: NotebookPanel) => Runner;
 }
 
-export function addCommands({
-  app,
-  tracker,
-  palette,
-  trans,
-  runnerOf
-}: IOptions): void {
-  const { commands } = app;
-  const add = (
-    command: string,
-    label: string,
-    execute: (runner: Runner) => unknown,
-    isToggled?: (values: NotebookValues) => boolean
-  ): void => {
-    commands.addCommand(command, {
-      label,
-      describedBy: { args: { type: 'object', properties: {} } },
-      isEnabled: () => activeNotebook(app, tracker) !== null,
-      ...(isToggled && {
-        isToggled: () =>
-          !!tracker.currentWidget &&
-          isToggled(runnerOf(tracker.currentWidget).values)
-      }),
-      execute: () =>
-        tracker.currentWidget && execute(runnerOf(tracker.currentWidget))
-    });
-    palette?.addItem({ command, category: trans.__('Inline Expressions') });
-  };
-  const setOption = async (
-    { model }: NotebookValues,
-    name: string,
-    value: unknown
-  ): Promise<void> => {
-    try {
-      setNotebookOption(model, name, value, trans);
-    } catch (error) {
-      await showErrorMessage(
-        trans.__('Cannot change this option'),
-        error as Error
+export function addCommands({ runnerOf, ...host }: IOptions): void {
+  const { app, tracker, trans } = host;
+  const category = trans.__('Inline Expressions');
+
+  addNotebookCommand(host, 'nbscribe:refresh-values', {
+    category,
+    label: trans.__('Refresh Inline Values'),
+    execute: panel => runnerOf(panel).run(runnerOf(panel).values.among())
+  });
+  addNotebookCommand(host, 'nbscribe:toggle-live-values', {
+    category,
+    label: trans.__('Refresh Inline Values Automatically'),
+    isToggled: panel => runnerOf(panel).values.live,
+    execute: panel => {
+      const { model, live } = runnerOf(panel).values;
+      setNotebookOption(model, 'live', !live, trans);
+    }
+  });
+  addNotebookCommand(host, 'nbscribe:toggle-expressions', {
+    category,
+    label: trans.__('Treat << … >> as Expressions'),
+    isToggled: panel => runnerOf(panel).values.enabled,
+    execute: panel => {
+      const { model, enabled } = runnerOf(panel).values;
+      setNotebookOption(
+        model,
+        'expressions',
+        enabled ? false : undefined,
+        trans
       );
     }
-  };
-
-  add('nbscribe:refresh-values', trans.__('Refresh Inline Values'), runner =>
-    runner.run(runner.values.among())
-  );
-  add(
-    'nbscribe:toggle-live-values',
-    trans.__('Refresh Inline Values Automatically'),
-    ({ values }) => setOption(values, 'live', !values.live),
-    values => values.live
-  );
-  add(
-    'nbscribe:toggle-expressions',
-    trans.__('Treat << … >> as Expressions'),
-    ({ values }) =>
-      setOption(values, 'expressions', values.enabled ? false : undefined),
-    values => values.enabled
-  );
+  });
 
   // `NotebookActions.outputCleared` is about code cells only. "Restart and Clear" runs the first of these.
-  commands.commandExecuted.connect((_, { id }) => {
+  app.commands.commandExecuted.connect((_, { id }) => {
     const all = id === 'notebook:clear-all-cell-outputs';
     const panel = tracker.currentWidget;
     if (panel && (all || id === 'notebook:clear-cell-output')) {

@@ -1,17 +1,11 @@
-import type { JupyterFrontEnd } from '@jupyterlab/application';
-import { showErrorMessage, type ICommandPalette } from '@jupyterlab/apputils';
-import type { INotebookTracker, NotebookPanel } from '@jupyterlab/notebook';
-import type { TranslationBundle } from '@jupyterlab/translation';
-import { activeNotebook } from '../host/notebooks';
+import { showErrorMessage } from '@jupyterlab/apputils';
+import type { NotebookPanel } from '@jupyterlab/notebook';
+import { addNotebookCommand, type ICommandHost } from '../host/commands';
 import type { IHeldBack } from './notebooktrust';
 import { showReview } from './review';
 import type { TrustSync } from './trustsync';
 
-interface IOptions {
-  app: JupyterFrontEnd;
-  tracker: INotebookTracker;
-  palette: ICommandPalette | null;
-  trans: TranslationBundle;
+interface IOptions extends ICommandHost {
   syncOf: (panel: NotebookPanel) => TrustSync;
 }
 
@@ -19,7 +13,7 @@ interface IOptions {
 export function addCommands(
   options: IOptions
 ): (panel: NotebookPanel) => Promise<void> {
-  const { app, tracker, palette, trans, syncOf } = options;
+  const { app, tracker, trans, syncOf } = options;
 
   const accept = async (
     sync: TrustSync,
@@ -35,42 +29,29 @@ export function addCommands(
         )
       );
   };
-  const revoke = async (panel: NotebookPanel): Promise<void> => {
-    await syncOf(panel)
-      .revoke()
-      .catch(error =>
-        showErrorMessage(
-          trans.__('The server still trusts this notebook'),
-          error
-        )
-      );
-  };
-  const review = async (panel: NotebookPanel): Promise<void> => {
-    await panel.context.ready;
-    const sync = syncOf(panel);
-    const heldBack = sync.trust.heldBack();
-    const choice = await showReview({
-      heldBack,
-      isLasting: sync.isLasting,
-      trans
-    });
-    if (choice && !sync.isDisposed) {
-      await (choice === 'trust' ? accept(sync, heldBack) : revoke(panel));
+  const category = trans.__('Notebook Operations');
+  const revoke = addNotebookCommand(options, 'nbscribe:revoke-trust', {
+    category,
+    label: trans.__('Revoke Notebook Trust'),
+    failure: trans.__('The server still trusts this notebook'),
+    execute: panel => syncOf(panel).revoke()
+  });
+  const review = addNotebookCommand(options, 'nbscribe:review-trust', {
+    category,
+    label: trans.__('Review Notebook Trust…'),
+    execute: async panel => {
+      const sync = syncOf(panel);
+      const heldBack = sync.trust.heldBack();
+      const choice = await showReview({
+        heldBack,
+        isLasting: sync.isLasting,
+        trans
+      });
+      if (choice && !sync.isDisposed) {
+        await (choice === 'trust' ? accept(sync, heldBack) : revoke(panel));
+      }
     }
-  };
-
-  for (const [command, label, execute] of [
-    ['nbscribe:review-trust', trans.__('Review Notebook Trust…'), review],
-    ['nbscribe:revoke-trust', trans.__('Revoke Notebook Trust'), revoke]
-  ] as const) {
-    app.commands.addCommand(command, {
-      label,
-      describedBy: { args: { type: 'object', properties: {} } },
-      isEnabled: () => activeNotebook(app, tracker) !== null,
-      execute: () => tracker.currentWidget && execute(tracker.currentWidget)
-    });
-    palette?.addItem({ command, category: trans.__('Notebook Operations') });
-  }
+  });
 
   // JupyterLab's own command marks every cell, markdown too, if the user agrees. It then
   // saves, which fails on a read-only file, so its result does not tell what they chose.
