@@ -38,7 +38,9 @@ test('with jupyter-collaboration, values are shared and expressions need approva
     .toHaveLength(1);
 
   await first.start('nbscribe:toggle-scrub-on-save');
-  await expect(first.page.getByText(/real-time collaboration/i).first()).toBeVisible();
+  await expect(
+    first.page.getByText(/real-time collaboration/i).first()
+  ).toBeVisible();
   await first.page.keyboard.press('Escape');
   await first.command('nbscribe:create-checkpoint', { name: 'Shared' });
   await first.type(1, ' and more');

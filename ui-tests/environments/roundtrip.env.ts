@@ -28,28 +28,36 @@ async function roundTrip(lab: Lab, originals: string[]) {
     const name = `${index}.ipynb`;
     lab.write(original, name);
     await page.evaluate(async path => {
-      // Such as "Notebook converted", which would otherwise pile up.
-      const dismiss = setInterval(
-        () => document.querySelector<HTMLElement>('.jp-Dialog-button')?.click(),
-        50
-      );
+      const sawDialog = (title: RegExp) =>
+        title.test(
+          document.querySelector('.jp-Dialog-header')?.textContent ?? ''
+        );
+      const dismiss = () =>
+        document.querySelector<HTMLElement>('.jp-Dialog-button')?.click();
+      const frame = () => new Promise(requestAnimationFrame);
       for (const save of [true, false]) {
         const kernelPreference = { shouldStart: false, canStart: false };
         const panel = await window.jupyterapp.commands.execute(
           'docmanager:open',
           { path, kernelPreference }
         );
-        // JupyterLab closes a file that it cannot load.
-        await Promise.race([
-          panel.revealed,
-          new Promise(resolve => panel.disposed.connect(resolve))
-        ]);
-        if (save && !panel.isDisposed) {
+        while (
+          !panel.isDisposed &&
+          !panel.isRevealed &&
+          !sawDialog(/Load Error/)
+        ) {
+          dismiss();
+          await frame();
+        }
+        if (save && panel.isRevealed) {
           await panel.context.save().catch(() => undefined);
         }
         panel.dispose();
+        while (sawDialog(/./)) {
+          dismiss();
+          await frame();
+        }
       }
-      clearInterval(dismiss);
     }, name);
     // Cells that had no valid id get a random one.
     files.push(
