@@ -20,7 +20,7 @@ import { scrubNotebook, type IFinding } from '../core/scrub/rules';
 import { formatSize } from '../host/format';
 import { IHistory } from '../tokens';
 import { clearModel } from './clearing';
-import { addNotebookCommand } from './commands';
+import { addScrubCommand } from './commands';
 import { eraserIcon } from './icons';
 import { IScrubbers, type NotebookScrubber } from './scrubber';
 
@@ -44,7 +44,7 @@ export const clearAndSavePlugin: JupyterFrontEndPlugin<void> = {
     const trans = (translator ?? nullTranslator).load('nbscribe');
     const { contents } = app.serviceManager;
     const busy = new WeakSet<NotebookScrubber>();
-    const run = addNotebookCommand(
+    const run = addScrubCommand(
       { app, tracker, palette, scrubberOf, trans },
       'nbscribe:clear-outputs-and-save',
       {

@@ -1,39 +1,27 @@
-import type { JupyterFrontEnd } from '@jupyterlab/application';
-import {
-  Dialog,
-  Notification,
-  showDialog,
-  showErrorMessage,
-  type ICommandPalette
-} from '@jupyterlab/apputils';
-import type { INotebookTracker, NotebookPanel } from '@jupyterlab/notebook';
+import { Dialog, Notification, showDialog } from '@jupyterlab/apputils';
+import type { NotebookPanel } from '@jupyterlab/notebook';
 import type { TranslationBundle } from '@jupyterlab/translation';
-import type { CommandRegistry } from '@lumino/commands';
 import { isJsonObject } from '../core/json';
 import { SCRUB_KEY } from '../core/scrub/directives';
 import { omit } from '../core/scrub/keys';
 import type { IScrubOptions } from '../core/scrub/options';
+import {
+  addNotebookCommand,
+  type ICommandHost,
+  type INotebookCommand
+} from '../host/commands';
 import { formatSize } from '../host/format';
 import { getNotebookOption, setNotebookOption } from '../host/notebookoptions';
-import { activeNotebook } from '../host/notebooks';
-import { messageOf } from './keeper';
 import type { IScrubbers, NotebookScrubber } from './scrubber';
 
-export interface ICommandHost {
-  app: JupyterFrontEnd;
-  tracker: INotebookTracker;
-  palette: ICommandPalette | null;
+export interface IScrubHost extends ICommandHost {
   scrubberOf: IScrubbers;
-  trans: TranslationBundle;
 }
 
-interface INotebookCommand extends Pick<
-  CommandRegistry.ICommandOptions,
-  'caption' | 'icon' | 'describedBy'
+interface IScrubCommand extends Omit<
+  INotebookCommand,
+  'category' | 'isToggled' | 'execute'
 > {
-  label: string;
-  /** The title under which an error is shown. */
-  failure: string;
   isToggled?: (options: IScrubOptions) => boolean;
   execute: (
     scrubber: NotebookScrubber,
@@ -41,39 +29,24 @@ interface INotebookCommand extends Pick<
   ) => Promise<void>;
 }
 
-/**
- * Add a command that acts on the current notebook.
- *
- * @returns A function that runs it on a given one.
- */
-export function addNotebookCommand(
-  { app, tracker, palette, scrubberOf, trans }: ICommandHost,
+/** As `addNotebookCommand`, for a command that acts on the notebook's scrubber. */
+export function addScrubCommand(
+  host: IScrubHost,
   id: string,
-  { failure, isToggled, execute, ...options }: INotebookCommand
+  { isToggled, execute, ...options }: IScrubCommand
 ): (panel: NotebookPanel) => Promise<void> {
-  const run = async (panel: NotebookPanel | null, args = {}): Promise<void> => {
-    if (panel) {
-      await panel.context.ready;
-      await execute(scrubberOf(panel.context), args).catch(error =>
-        showErrorMessage(failure, messageOf(error))
-      );
-    }
-  };
-  app.commands.addCommand(id, {
-    describedBy: { args: { type: 'object', properties: {} } },
+  const { scrubberOf, trans } = host;
+  return addNotebookCommand(host, id, {
     ...options,
-    isEnabled: () => activeNotebook(app, tracker) !== null,
+    category: trans.__('Notebook Operations'),
     ...(isToggled && {
-      isToggled: () => {
-        const panel = tracker.currentWidget;
-        const current = panel && scrubberOf(panel.context).policy.options;
+      isToggled: panel => {
+        const current = scrubberOf(panel.context).policy.options;
         return !!current && isToggled(current);
       }
     }),
-    execute: args => run(tracker.currentWidget, args)
+    execute: (panel, args) => execute(scrubberOf(panel.context), args)
   });
-  palette?.addItem({ command: id, category: trans.__('Notebook Operations') });
-  return run;
 }
 
 /** Change one of a notebook's own options. It is written down only if it differs from what it inherits. */
@@ -102,10 +75,10 @@ export async function changeOption<Name extends 'scrubOnSave' | 'scriptOnSave'>(
 
 /** @returns A function that toggles scrub on save for a notebook. */
 export function addToggleCommand(
-  host: ICommandHost
+  host: IScrubHost
 ): (panel: NotebookPanel) => Promise<void> {
   const { trans } = host;
-  return addNotebookCommand(host, 'nbscribe:toggle-scrub-on-save', {
+  return addScrubCommand(host, 'nbscribe:toggle-scrub-on-save', {
     label: trans.__('Scrub on Save'),
     caption: trans.__(
       'Save this notebook without outputs, which stay on screen'
@@ -117,9 +90,9 @@ export function addToggleCommand(
   });
 }
 
-export function addPurgeCommand(host: ICommandHost): void {
+export function addPurgeCommand(host: IScrubHost): void {
   const { trans } = host;
-  addNotebookCommand(host, 'nbscribe:purge-kept-outputs', {
+  addScrubCommand(host, 'nbscribe:purge-kept-outputs', {
     label: trans.__('Purge Kept Outputs…'),
     failure: trans.__('Cannot Purge Kept Outputs'),
     execute: async ({ context, keeper }) => {

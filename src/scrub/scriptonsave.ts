@@ -9,7 +9,7 @@ import { isJsonObject } from '../core/json';
 import { metadataOf } from '../core/scrub/cells';
 import { addFileHook } from '../host/filehooks';
 import { extendNotebooks } from '../host/notebooks';
-import { addNotebookCommand, changeOption } from './commands';
+import { addScrubCommand, changeOption } from './commands';
 import { ScriptWriter } from './scriptwriter';
 import { IScrubbers } from './scrubber';
 
@@ -77,7 +77,7 @@ export const scriptOnSavePlugin: JupyterFrontEndPlugin<void> = {
         'tagged'
       ]
     ] as const) {
-      addNotebookCommand({ app, tracker, palette, scrubberOf, trans }, id, {
+      addScrubCommand({ app, tracker, palette, scrubberOf, trans }, id, {
         label,
         failure: trans.__('Cannot Change Script on Save'),
         isToggled: options => options.scriptOnSave === mode,
