@@ -4,6 +4,41 @@ import { corpus, NO_CORPUS } from '../support/corpus';
 import type { Lab } from '../support/lab';
 import { installed, NEWEST, test } from './installed';
 
+/** Runs in the page. It answers each dialog, and gives up on a file that JupyterLab cannot load. */
+async function openSaveAndReopen(path: string) {
+  const { commands, shell } = window.jupyterapp;
+  let giveUp: (value?: unknown) => void;
+  const answering = setInterval(() => {
+    const dialog = document.querySelector('.jp-Dialog-content');
+    if (/Load Error/.test(dialog?.textContent ?? '')) {
+      giveUp();
+    }
+    dialog?.querySelector<HTMLElement>('.jp-Dialog-button')?.click();
+  }, 20);
+  for (const save of [true, false]) {
+    const visit = async () => {
+      const kernelPreference = { shouldStart: false, canStart: false };
+      const panel = await commands.execute('docmanager:open', {
+        path,
+        kernelPreference
+      });
+      await panel.revealed;
+      await (save && panel.context.save());
+    };
+    await Promise.race([
+      visit().catch(() => undefined),
+      new Promise(resolve => (giveUp = resolve))
+    ]);
+    [...shell.widgets('main')]
+      .filter(widget => widget.hasClass('jp-NotebookPanel'))
+      .forEach(panel => panel.dispose());
+    while (document.querySelector('.jp-Dialog-content')) {
+      await new Promise(requestAnimationFrame);
+    }
+  }
+  clearInterval(answering);
+}
+
 /** Open, save and reopen each notebook. Gives the files, and the errors in the console. */
 async function roundTrip(lab: Lab, originals: string[]) {
   const { page } = lab;
@@ -27,38 +62,7 @@ async function roundTrip(lab: Lab, originals: string[]) {
   for (const [index, original] of originals.entries()) {
     const name = `${index}.ipynb`;
     lab.write(original, name);
-    await page.evaluate(async path => {
-      const sawDialog = (title: RegExp) =>
-        title.test(
-          document.querySelector('.jp-Dialog-header')?.textContent ?? ''
-        );
-      const dismiss = () =>
-        document.querySelector<HTMLElement>('.jp-Dialog-button')?.click();
-      const frame = () => new Promise(requestAnimationFrame);
-      for (const save of [true, false]) {
-        const kernelPreference = { shouldStart: false, canStart: false };
-        const panel = await window.jupyterapp.commands.execute(
-          'docmanager:open',
-          { path, kernelPreference }
-        );
-        while (
-          !panel.isDisposed &&
-          !panel.isRevealed &&
-          !sawDialog(/Load Error/)
-        ) {
-          dismiss();
-          await frame();
-        }
-        if (save && panel.isRevealed) {
-          await panel.context.save().catch(() => undefined);
-        }
-        panel.dispose();
-        while (sawDialog(/./)) {
-          dismiss();
-          await frame();
-        }
-      }
-    }, name);
+    await page.evaluate(openSaveAndReopen, name);
     // Cells that had no valid id get a random one.
     files.push(
       lab
