@@ -6,34 +6,36 @@ import { installed, NEWEST, test } from './installed';
 
 /** Runs in the page. It answers each dialog, and gives up on a file that JupyterLab cannot load. */
 async function openSaveAndReopen(path: string) {
-  const { commands, shell } = window.jupyterapp;
-  let giveUp: (value?: unknown) => void;
-  const answering = setInterval(() => {
-    const dialog = document.querySelector('.jp-Dialog-content');
-    if (/Load Error/.test(dialog?.textContent ?? '')) {
-      giveUp();
+  const { commands } = window.jupyterapp;
+  const dialog = () => document.querySelector('.jp-Dialog-content');
+  const until = async (condition: () => boolean) => {
+    while (!condition()) {
+      await new Promise(requestAnimationFrame);
     }
-    dialog?.querySelector<HTMLElement>('.jp-Dialog-button')?.click();
+  };
+  let failed = false;
+  const answering = setInterval(() => {
+    // A dialog's title is drawn later than its buttons.
+    const title = dialog()?.querySelector('.jp-Dialog-header')?.textContent;
+    if (title) {
+      failed ||= title.includes('Load Error');
+      dialog()!.querySelector<HTMLElement>('.jp-Dialog-button')!.click();
+    }
   }, 20);
   for (const save of [true, false]) {
-    const visit = async () => {
-      const kernelPreference = { shouldStart: false, canStart: false };
-      const panel = await commands.execute('docmanager:open', {
-        path,
-        kernelPreference
-      });
-      await panel.revealed;
-      await (save && panel.context.save());
-    };
-    await Promise.race([
-      visit().catch(() => undefined),
-      new Promise(resolve => (giveUp = resolve))
-    ]);
-    [...shell.widgets('main')]
-      .filter(widget => widget.hasClass('jp-NotebookPanel'))
-      .forEach(panel => panel.dispose());
-    while (document.querySelector('.jp-Dialog-content')) {
-      await new Promise(requestAnimationFrame);
+    const kernelPreference = { shouldStart: false, canStart: false };
+    const panel = await commands.execute('docmanager:open', {
+      path,
+      kernelPreference
+    });
+    await until(() => failed || panel.isRevealed);
+    if (save && !failed) {
+      await panel.context.save().catch(() => undefined);
+    }
+    panel.dispose();
+    await until(() => !dialog() && (failed || panel.context.isDisposed));
+    if (failed) {
+      break;
     }
   }
   clearInterval(answering);
