@@ -8,10 +8,7 @@ let server: Server;
 test.beforeAll(async () => {
   server = await new Server({ app: 'notebook' }).start();
 });
-test.afterAll(async () => {
-  await server.endSessions();
-  await server.dispose();
-});
+test.afterAll(() => server.dispose());
 
 test('the status and the panel work in Notebook 7', async ({ page }) => {
   const lab = new Lab(page, server, '');

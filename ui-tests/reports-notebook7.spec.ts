@@ -7,10 +7,7 @@ let server: Server;
 test.beforeAll(async () => {
   server = await new Server({ app: 'notebook' }).start();
 });
-test.afterAll(async () => {
-  await server.endSessions();
-  await server.dispose();
-});
+test.afterAll(() => server.dispose());
 
 test('the preview opens beside the notebook in Notebook 7', async ({
   page

@@ -45,9 +45,14 @@ async function openSaveAndReopen(path: string) {
 async function roundTrip(lab: Lab, originals: string[]) {
   const { page } = lab;
   const errors = new Set<string>();
-  // Without addresses, ports and numbered names, which differ between two servers.
+  // Without folders, addresses and numbered names, which differ between two servers.
   const note = (text: string) =>
-    errors.add(text.split('\n')[0].replace(/http\S+|\d+/g, ''));
+    errors.add(
+      text
+        .split('\n')[0]
+        .replace(lab.server.root, '')
+        .replace(/http\S+|\d+/g, '')
+    );
   page.on(
     'console',
     message => message.type() === 'error' && note(message.text())

@@ -131,7 +131,9 @@ export class Server {
   async stop(): Promise<void> {
     const child = this.process;
     if (child && child.exitCode === null && child.signalCode === null) {
-      child.kill('SIGTERM');
+      await this.endSessions();
+      // Asked politely, jupyter_server may wait for ever on one of anyio's idle threads.
+      child.kill('SIGKILL');
       await once(child, 'exit');
     }
   }
