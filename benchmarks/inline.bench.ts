@@ -86,7 +86,7 @@ test('opening 1,000 cells without expressions', async ({ browser }) => {
       window.jupyterapp.commands.hasCommand('nbscribe:refresh-values')
     )
   ).resolves.toBe(false);
-  const { ours, stock } = await race(11, {
+  const { ours, stock } = await race(21, {
     ours: () => timeOpening(labs[0]),
     stock: () => timeOpening(labs[1])
   });

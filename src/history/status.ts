@@ -69,7 +69,7 @@ export class SaveStatus extends Widget {
   private _render(): void {
     const autosaver = this._autosaver;
     const trans = this._trans;
-    this._button.hidden = !autosaver || autosaver.isDisposed;
+    this._button.toggleAttribute('hidden', !autosaver || autosaver.isDisposed);
     if (!autosaver || autosaver.isDisposed) {
       return;
     }
@@ -86,14 +86,17 @@ export class SaveStatus extends Widget {
     const text = [isDirty ? trans.__('Unsaved') : trans.__('Saved'), ...details]
       .filter(Boolean)
       .join(' · ');
-    if (this._button.textContent !== text) {
-      this._button.textContent = text;
-    }
-    this._button.title = [
+    const title = [
       obstacle ? fully(obstacle, trans) : schedule(autosaver, trans),
       trans.__('Click to show the history.')
     ].join('\n');
-    this.node.dataset.state = obstacle?.kind ?? (isDirty ? 'unsaved' : 'saved');
+    // This runs on each keystroke, and most change nothing.
+    if (this._button.textContent !== text || this._button.title !== title) {
+      this._button.textContent = text;
+      this._button.title = title;
+      this.node.dataset.state =
+        obstacle?.kind ?? (isDirty ? 'unsaved' : 'saved');
+    }
   }
 
   private _autosaver: Autosaver | null = null;

@@ -111,7 +111,14 @@ export function addStatusItem(
     top: '2px'
   });
   const activeStateChanged = new Signal<Widget, void>(item);
-  const update = (): void => activeStateChanged.emit();
+  const update = (): void => {
+    activeStateChanged.emit();
+    // A class, since a `:has()` rule would be checked on changes all over the page.
+    document.body.classList.toggle(
+      'jp-nbscribe-mod-ownTrustStatus',
+      isActive()
+    );
+  };
   const isActive = (): boolean => {
     const held =
       isCurrent() &&
