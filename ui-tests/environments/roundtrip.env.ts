@@ -29,6 +29,10 @@ async function openSaveAndReopen(path: string) {
       kernelPreference
     });
     await until(() => failed || panel.isRevealed);
+    // Or it is chance whether cells are drawn, and log their errors, before they are closed.
+    await new Promise(resolve =>
+      requestIdleCallback(resolve, { timeout: 2000 })
+    );
     if (save && !failed) {
       await panel.context.save().catch(() => undefined);
     }
