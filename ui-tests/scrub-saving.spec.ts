@@ -41,7 +41,7 @@ test('one click clears and saves, says what went, and can be undone', async ({
   expect(cells[0].metadata).toEqual({});
   expect(cells[1].outputs).toHaveLength(1);
   expect(cells[2].attachments).toBeUndefined();
-  expect(await shown(lab)).toEqual(['', 'wanted', '']);
+  await expect.poll(() => shown(lab)).toEqual(['', 'wanted', '']);
   await lab.expectStates('unevaluated');
   expect(await lab.isDirty()).toBe(false);
 
@@ -51,7 +51,7 @@ test('one click clears and saves, says what went, and can be undone', async ({
 
   await lab.command('nbscribe:clear-outputs-and-save');
   await lab.reopen(NO_KERNEL);
-  expect(await shown(lab)).toEqual(['', 'wanted', '']);
+  await expect.poll(() => shown(lab)).toEqual(['', 'wanted', '']);
 });
 
 test('scrub on save writes a clean file while the outputs stay, and come back', async ({

@@ -95,7 +95,7 @@ test('a working day: values, scrubbed saves, autosave, history, trust and git', 
     await lab.answer('Reload from Disk');
     await lab.expectStates('fresh', 'blocked');
     await expect(lab.values.first()).toHaveText('40');
-    expect(await shown(lab)).toEqual(['rows 21', '', '']);
+    await expect.poll(() => shown(lab)).toEqual(['rows 21', '', '']);
     await lab.runAll();
     expect(await lab.python("'marker' in dir()")).toBe('False');
     await lab.start('nbscribe:review-trust');
@@ -123,7 +123,7 @@ test('a working day: values, scrubbed saves, autosave, history, trust and git', 
     await page.reload();
     await lab.open();
     await expect(lab.values).toHaveText(['50', 'None']);
-    expect(await shown(lab)).toEqual(['rows 21', '', '', '']);
+    await expect.poll(() => shown(lab)).toEqual(['rows 21', '', '', '']);
     expect(status()).toBe('');
   });
 
