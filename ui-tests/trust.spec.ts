@@ -107,6 +107,9 @@ test('the review lists all, trusts without running, lasts, and can be revoked', 
     `Cell 1${MARK} text/html`,
     'Cell 3text/html'
   ]);
+  await expect(
+    lab.dialog.getByRole('button', { name: 'Cancel' })
+  ).toBeFocused();
   await page.keyboard.press('Enter');
   await expect(lab.dialog).toBeHidden();
   await lab.expectStates('blocked', 'blocked');
