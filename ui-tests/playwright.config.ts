@@ -6,7 +6,8 @@ export default defineConfig({
   reporter: 'list',
   fullyParallel: true,
   forbidOnly: !!process.env.CI,
-  workers: 2,
+  // A browser, a server and a kernel keep two cores busy.
+  workers: '50%',
   retries: 0,
   timeout: 90_000,
   expect: { timeout: 15_000 },
