@@ -8,7 +8,12 @@ import {
   test
 } from './support/fixtures';
 
-/** Runs in the page before JupyterLab, and counts the timers and global listeners that nbscribe holds. */
+// That one is first drawn when a poll answers, at no set moment, and then listens to the document.
+test.use({
+  serverOptions: { disabled: ['@jupyterlab/workspaces-extension:indicator'] }
+});
+
+/** Runs in the page before JupyterLab, and counts the timers that nbscribe holds. */
 function countResources() {
   const isOurs = () =>
     new Error().stack!.split('\n')[3]?.includes('/extensions/nbscribe/');

@@ -23,6 +23,8 @@ export interface IServerOptions {
   serverExtension?: boolean;
   /** Whether to load nbscribe's plugins into the page. */
   labExtension?: boolean;
+  /** Plugins of others to leave out. */
+  disabled?: string[];
   token?: string;
   python?: string;
   /** The Python module that is the application. */
@@ -57,12 +59,14 @@ export class Server {
       IPYTHONDIR: folder('ipython')
     };
     folder('root');
-    if (options.labExtension === false) {
-      fs.writeFileSync(
-        path.join(folder('config/labconfig'), 'page_config.json'),
-        JSON.stringify({ disabledExtensions: { nbscribe: true } })
-      );
-    }
+    const disabledExtensions = Object.fromEntries([
+      ['nbscribe', options.labExtension === false],
+      ...(options.disabled ?? []).map(id => [id, true])
+    ]);
+    fs.writeFileSync(
+      path.join(folder('config/labconfig'), 'page_config.json'),
+      JSON.stringify({ disabledExtensions })
+    );
   }
 
   get headers() {
