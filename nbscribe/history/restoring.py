@@ -1,12 +1,8 @@
 import errno
 import os
-import shutil
-import sys
-import tempfile
-from contextlib import suppress
 from pathlib import Path
 
-from nbscribe.server.sidecar import sync_folder
+from nbscribe.atomic import sync_folder, write_atomically
 
 from .layout import changing, history_folder, make_folder
 
@@ -24,28 +20,5 @@ def write_notebook(notebook: Path, content: bytes) -> None:
         staging = make_folder(history_folder(notebook))
         if staging.stat().st_dev != target.parent.stat().st_dev:
             staging = target.parent
-        descriptor, name = tempfile.mkstemp(dir=staging, prefix=".", suffix=".tmp")
-        temporary = Path(name)
-        try:
-            with os.fdopen(descriptor, "wb") as stream:
-                stream.write(content)
-                stream.flush()
-                os.fsync(stream.fileno())
-            if target.exists():
-                _copy_permissions(target, temporary)
-            temporary.replace(target)
-        finally:
-            temporary.unlink(missing_ok=True)
+        write_atomically(target, content, inherit=True, staging=staging)
         sync_folder(target.parent)
-
-
-def _copy_permissions(source: Path, target: Path) -> None:
-    if sys.platform != "win32":
-        status = source.stat()
-        for owner, group in ((-1, status.st_gid), (status.st_uid, -1)):
-            with suppress(OSError):
-                os.chown(target, owner, group)
-    # Some network file systems have no modes to set.
-    with suppress(OSError):
-        shutil.copystat(source, target)
-    os.utime(target)

@@ -13,7 +13,7 @@ from dataclasses import replace
 from datetime import datetime, timedelta, timezone
 from pathlib import Path
 
-from nbscribe.server.sidecar import sync_folder, write_atomically
+from nbscribe.atomic import sync_folder, write_atomically
 
 from .chunks import DIGEST, Chunks, digest_of, split
 from .content import without_outputs

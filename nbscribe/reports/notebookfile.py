@@ -2,13 +2,13 @@
 
 import json
 import os
-import secrets
-import shutil
 from pathlib import Path
 from typing import Any
 
 import nbformat
 from nbformat import NotebookNode
+
+from nbscribe.atomic import write_atomically
 
 
 class MalformedNotebook(ValueError):
@@ -57,17 +57,7 @@ def write_notebook(notebook: NotebookNode, file: Path) -> None:
         raise PermissionError(0, "it is read-only, or not a file")
     if file.exists() and file.read_bytes() == content:
         return
-    temporary = file.with_name(f".nbscribe-{secrets.token_hex(8)}.tmp")
-    try:
-        with temporary.open("xb") as stream:
-            if file.exists():
-                shutil.copymode(file, temporary)
-            stream.write(content)
-            stream.flush()
-            os.fsync(stream.fileno())
-        temporary.replace(file)
-    finally:
-        temporary.unlink(missing_ok=True)
+    write_atomically(file, content, mode=0o666, inherit=True)
 
 
 def _defect(cell: object) -> str | None:

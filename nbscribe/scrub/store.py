@@ -9,7 +9,8 @@ from collections.abc import Callable, Iterable
 from pathlib import Path
 from typing import Any
 
-from nbscribe.server.sidecar import make_sidecar_folder, sidecar_folder, write_atomically
+from nbscribe.atomic import write_atomically
+from nbscribe.server.sidecar import make_sidecar_folder, sidecar_folder
 
 FORMAT_VERSION = 1
 MAX_NOTEBOOK_BYTES = 250_000_000

@@ -1,8 +1,8 @@
 """Taking the outputs out of a notebook that is too heavy for a browser."""
 
-from .store import Json, encode_blob
+from nbscribe.values import is_stored_value
 
-VALUE_MIME = "application/vnd.nbscribe.value+json"
+from .store import Json, encode_blob
 
 
 def withhold(notebook: Json) -> tuple[Json, dict[str, bytes]]:
@@ -36,7 +36,7 @@ def withhold(notebook: Json) -> tuple[Json, dict[str, bytes]]:
 
 def _take_values(cell: Json) -> Json:
     attachments = cell.get("attachments", {})
-    keys = [key for key, bundle in attachments.items() if VALUE_MIME in bundle]
+    keys = [key for key, bundle in attachments.items() if is_stored_value(bundle)]
     values = {key: attachments.pop(key) for key in keys}
     if values and not attachments:
         del cell["attachments"]

@@ -1,9 +1,8 @@
 """The private folder beside a notebook's checkpoints, where nbscribe keeps its stores."""
 
-import os
-import tempfile
-from contextlib import suppress
 from pathlib import Path
+
+from nbscribe.atomic import write_atomically
 
 
 def sidecar_folder(notebook: Path) -> Path:
@@ -24,28 +23,3 @@ def make_sidecar_folder(notebook: Path) -> Path:
     if not (folder / ".gitignore").is_file():
         write_atomically(folder / ".gitignore", b"*\n")
     return folder
-
-
-def write_atomically(file: Path, content: bytes) -> None:
-    """Write a file for its owner alone, so that a crash leaves the old one or the new."""
-    descriptor, temporary = tempfile.mkstemp(dir=file.parent, prefix=".", suffix=".tmp")
-    try:
-        with os.fdopen(descriptor, "wb") as stream:
-            stream.write(content)
-            stream.flush()
-            os.fsync(stream.fileno())
-        Path(temporary).replace(file)
-    except BaseException:
-        Path(temporary).unlink(missing_ok=True)
-        raise
-
-
-def sync_folder(folder: Path) -> None:
-    """Make the names in a folder outlast a power cut, where the system can."""
-    # Windows cannot open a folder, and some network file systems cannot sync one.
-    with suppress(OSError):
-        descriptor = os.open(folder, os.O_RDONLY)
-        try:
-            os.fsync(descriptor)
-        finally:
-            os.close(descriptor)
