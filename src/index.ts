@@ -3,7 +3,7 @@ import { attachmentsPlugins } from './attachments/plugins';
 import { historyPlugins } from './history/plugins';
 import { editorPlugin } from './inline/editor/plugin';
 import { inlinePlugin } from './inline/plugin';
-import { reportsPlugins } from './reports/plugins';
+import { reportsPlugin } from './reports/plugin';
 import { scrubPlugins } from './scrub/plugins';
 import { trustPlugin } from './trust/plugin';
 
@@ -13,7 +13,7 @@ const plugins: JupyterFrontEndPlugin<unknown>[] = [
   trustPlugin,
   ...scrubPlugins,
   ...historyPlugins,
-  ...reportsPlugins,
+  reportsPlugin,
   ...attachmentsPlugins
 ];
 

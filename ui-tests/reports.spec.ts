@@ -129,7 +129,7 @@ test('an import is listed first, arrives untrusted, and is undone in one step', 
   await lab.answer('Trust');
   await expect(lab.values.last()).toHaveText('two');
   await lab.start('nbscribe:import-expressions');
-  await expect(lab.dialog).toContainText('Nothing to convert');
+  await expect(lab.dialog).toContainText('Nothing to Convert');
 });
 
 test('the preview joins reST cells, shows values and runs no script', async ({

@@ -10,13 +10,13 @@ import { shareOut } from '../core/attachments/regroup';
 import type { JsonObject } from '../core/json';
 import { isStoredValue } from '../core/storedvalue';
 import { attachmentsOf, updateAttachments } from '../host/cellattachments';
-import { sourceOf, type NotebookContext } from '../host/notebooks';
 import {
-  RegroupingWatcher,
+  cellsEdited,
   type ICellsEdit,
   type ICellSnapshot,
   type IRegrouping
-} from '../host/regrouping';
+} from '../host/editwatcher';
+import { sourceOf, type NotebookContext } from '../host/notebooks';
 import { editQuietly } from './celledit';
 
 /**
@@ -29,8 +29,7 @@ export class AttachmentKeeper implements IDisposable {
   constructor(context: NotebookContext, trans: TranslationBundle) {
     this._context = context;
     this._trans = trans;
-    this._watcher = new RegroupingWatcher(context.model);
-    this._watcher.edited.connect(this._onEdited, this);
+    cellsEdited(context.model).connect(this._onEdited, this);
     context.saveState.connect(this._onSaveState, this);
     const { ydoc } = context.model.sharedModel as YNotebook;
     ydoc.on('afterTransaction', ({ local }) => {
@@ -42,11 +41,11 @@ export class AttachmentKeeper implements IDisposable {
   }
 
   get isDisposed(): boolean {
-    return this._watcher.isDisposed;
+    return this._isDisposed;
   }
 
   dispose(): void {
-    this._watcher.dispose();
+    this._isDisposed = true;
     this._held.clear();
     this._cut.clear();
     Signal.clearData(this);
@@ -136,24 +135,17 @@ export class AttachmentKeeper implements IDisposable {
           ? Object.fromEntries(this._held.get(id) ?? [])
           : attachments
     }));
-    const sources = after.map(sourceOf);
-    const shares = shareOut(donors, sources);
+    const shares = shareOut(donors, after.map(sourceOf));
     const moved = new Set(shares.flatMap(({ files }) => [...files.keys()]));
-    // Other watchers have yet to see this edit, and would not know it with links renamed.
-    queueMicrotask(() =>
-      after.forEach((cell, index) => {
-        if (cell.isDisposed || sourceOf(cell) !== sources[index]) {
-          return;
-        }
-        const { files, edits } = shares[index];
-        if (cell.type === 'code') {
-          files.forEach((file, key) => this._heldBy(cell.id).set(key, file));
-        }
-        const attachments =
-          cell.type === 'code' ? {} : changesFor(cell, files, moved);
-        editQuietly({ cell, text: edits, attachments });
-      })
-    );
+    after.forEach((cell, index) => {
+      const { files, edits } = shares[index];
+      if (cell.type === 'code') {
+        files.forEach((file, key) => this._heldBy(cell.id).set(key, file));
+      }
+      const attachments =
+        cell.type === 'code' ? {} : changesFor(cell, files, moved);
+      editQuietly({ cell, text: edits, attachments });
+    });
   }
 
   private _onSaveState(_: unknown, state: string): void {
@@ -192,10 +184,10 @@ export class AttachmentKeeper implements IDisposable {
   private _cut = new Map<string, unknown>();
   /** By cell id and key, what each cell last held. */
   private _held = new Map<string, Map<string, unknown>>();
+  private _isDisposed = false;
   private _isRemote = false;
   private _trans: TranslationBundle;
   private _warned = new WeakSet<ICellModel>();
-  private _watcher: RegroupingWatcher;
 }
 
 /** What gives a cell its share of the files, and rids it of those that went elsewhere. */

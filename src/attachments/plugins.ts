@@ -6,13 +6,11 @@ import {
 import { ICommandPalette } from '@jupyterlab/apputils';
 import { INotebookTracker } from '@jupyterlab/notebook';
 import { IRenderMimeRegistry } from '@jupyterlab/rendermime';
-import {
-  ITranslator,
-  nullTranslator,
-  type TranslationBundle
-} from '@jupyterlab/translation';
+import { ITranslator } from '@jupyterlab/translation';
+import { bundleOf } from '../host/language';
 import { completeInMarkdown } from '../host/markdowncompleter';
 import { extendNotebooks, extendPanels } from '../host/notebooks';
+import { reveal } from '../host/shell';
 import { IHistory } from '../tokens';
 import { addAttachmentCommands, addDataCommands } from './commands';
 import { completeOnColon, NameCompleter } from './completer';
@@ -71,12 +69,7 @@ const panelPlugin: JupyterFrontEndPlugin<void> = {
     app.commands.addCommand(command, {
       label: trans.__('Show Attachments'),
       describedBy: { args: { type: 'object', properties: {} } },
-      execute: () => {
-        // In Notebook 7, activating a side panel that is open closes it.
-        if (!panel.isVisible) {
-          app.shell.activateById(panel.id);
-        }
-      }
+      execute: () => reveal(app, panel)
     });
     palette?.addItem({ command, category: trans.__('Attachments') });
   }
@@ -111,10 +104,6 @@ const dataPlugin: JupyterFrontEndPlugin<void> = {
     addDataCommands({ app, tracker, palette, trans }, history);
   }
 };
-
-function bundleOf(translator: ITranslator | null): TranslationBundle {
-  return (translator ?? nullTranslator).load('nbscribe');
-}
 
 export const attachmentsPlugins: JupyterFrontEndPlugin<unknown>[] = [
   attachmentsPlugin,

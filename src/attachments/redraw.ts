@@ -1,19 +1,14 @@
 import { MarkdownCell } from '@jupyterlab/cells';
 import type { NotebookPanel } from '@jupyterlab/notebook';
 import { MimeModel } from '@jupyterlab/rendermime';
-import type { IDisposable } from '@lumino/disposable';
 import { SCHEME } from '../core/attachments/links';
 import { attachmentsOf } from '../host/cellattachments';
+import { cellsEdited } from '../host/editwatcher';
 import { sourceOf } from '../host/notebooks';
-import { RegroupingWatcher } from '../host/regrouping';
 
 /** JupyterLab draws a cell anew only when its text changes, not when a missing image arrives. */
-export function redrawOnArrival({
-  content,
-  context
-}: NotebookPanel): IDisposable {
-  const watcher = new RegroupingWatcher(context.model);
-  watcher.edited.connect((_, { before, after }) => {
+export function redrawOnArrival({ content, context }: NotebookPanel): void {
+  cellsEdited(context.model).connect((_, { before, after }) => {
     for (const was of before) {
       const model = after.find(cell => cell.id === was.id);
       const hasNew =
@@ -30,6 +25,5 @@ export function redrawOnArrival({
         cell.renderer.renderModel(new MimeModel({ data })).catch(console.error);
       }
     }
-  });
-  return watcher;
+  }, content);
 }

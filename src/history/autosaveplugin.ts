@@ -8,22 +8,20 @@ import { IDocumentManager } from '@jupyterlab/docmanager';
 import { INotebookTracker, NotebookActions } from '@jupyterlab/notebook';
 import { ISettingRegistry } from '@jupyterlab/settingregistry';
 import { IStatusBar } from '@jupyterlab/statusbar';
-import {
-  ITranslator,
-  nullTranslator,
-  type TranslationBundle
-} from '@jupyterlab/translation';
+import { ITranslator, type TranslationBundle } from '@jupyterlab/translation';
 import { isInterval } from '../core/history/backoff';
+import { addNotebookCommand } from '../host/commands';
+import { bundleOf } from '../host/language';
 import { setNotebookOption } from '../host/notebookoptions';
 import {
   activeNotebook,
   extendNotebooks,
   type NotebookContext
 } from '../host/notebooks';
+import { Settings } from '../host/settings';
 import { Autosaver, INTERVAL_OPTION } from './autosaver';
-import { reporting } from './describe';
 import { holdStockAutosave } from './patches';
-import { AUTOSAVE_DEFAULTS, Settings } from './settings';
+import { AUTOSAVE_DEFAULTS } from './settings';
 import { announceObstacles, SaveStatus } from './status';
 import { CommandIDs, INotebookHistories } from './tokens';
 
@@ -54,7 +52,7 @@ export const autosavePlugin: JupyterFrontEndPlugin<void> = {
     if (!histories) {
       return;
     }
-    const trans = (translator ?? nullTranslator).load('nbscribe');
+    const trans = bundleOf(translator);
     const { id } = autosavePlugin;
     const settings = new Settings(registry, id, AUTOSAVE_DEFAULTS);
     const ours = new WeakSet<object>();
@@ -105,21 +103,16 @@ export const autosavePlugin: JupyterFrontEndPlugin<void> = {
       app.shell.add(status, 'top', { rank: 2000 });
     }
 
-    const command = CommandIDs.setAutosaveInterval;
-    app.commands.addCommand(command, {
-      label: trans.__('Set Autosave Interval for This Notebook…'),
-      describedBy: { args: { type: 'object', properties: {} } },
-      isEnabled: () => !!activeNotebook(app, tracker),
-      execute: async () => {
-        const context = tracker.currentWidget?.context;
-        if (context) {
-          await reporting(trans.__('Autosave Interval'), () =>
-            askInterval(autosaverOf(context), trans)
-          );
-        }
+    addNotebookCommand(
+      { app, tracker, palette, trans },
+      CommandIDs.setAutosaveInterval,
+      {
+        label: trans.__('Set Autosave Interval for This Notebook…'),
+        category: trans.__('Notebook History'),
+        failure: trans.__('Cannot Set the Interval'),
+        execute: ({ context }) => askInterval(autosaverOf(context), trans)
       }
-    });
-    palette?.addItem({ command, category: trans.__('Notebook History') });
+    );
   }
 };
 

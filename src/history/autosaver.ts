@@ -3,6 +3,7 @@ import { ServerConnection } from '@jupyterlab/services';
 import type { IDisposable } from '@lumino/disposable';
 import { Signal, type ISignal } from '@lumino/signaling';
 import { backoff, isInterval } from '../core/history/backoff';
+import { messageOf, statusOf, unlessMissing } from '../host/errors';
 import { getNotebookOption } from '../host/notebookoptions';
 import type { NotebookHistory } from './notebookhistory';
 import type { AutosaveSettings } from './settings';
@@ -149,7 +150,7 @@ export class Autosaver implements IDisposable {
     } catch (error) {
       this._obstacle = isOutage(error)
         ? { kind: 'offline' }
-        : { kind: 'failed', message: (error as Error).message };
+        : { kind: 'failed', message: messageOf(error) };
     }
     if (this._obstacle) {
       this._requestedAt ??= requestedAt;
@@ -179,22 +180,20 @@ export class Autosaver implements IDisposable {
   private async _hasChangedOnDisk(): Promise<boolean> {
     const { history, documents } = this._options;
     const { context } = history;
-    try {
-      const disk = await documents.services.contents.get(context.path, {
+    const disk = await unlessMissing(
+      documents.services.contents.get(context.path, {
         content: false,
         hash: true
-      });
-      const known = context.contentsModel!;
-      return known.hash && disk.hash
-        ? known.hash !== disk.hash
-        : Date.parse(disk.last_modified) - Date.parse(known.last_modified) >
-            documents.lastModifiedCheckMargin;
-    } catch (error) {
-      if (statusOf(error) === 404) {
-        return false;
-      }
-      throw error;
+      })
+    );
+    if (!disk) {
+      return false;
     }
+    const known = context.contentsModel!;
+    return known.hash && disk.hash
+      ? known.hash !== disk.hash
+      : Date.parse(disk.last_modified) - Date.parse(known.last_modified) >
+          documents.lastModifiedCheckMargin;
   }
 
   private _changed = new Signal<this, void>(this);
@@ -219,12 +218,6 @@ export namespace Autosaver {
 
 function now(): number {
   return performance.now() / 1000;
-}
-
-function statusOf(error: unknown): number {
-  return error instanceof ServerConnection.ResponseError
-    ? error.response.status
-    : 0;
 }
 
 /** A proxy or a hub answers with these for a server that is down. */

@@ -1,4 +1,3 @@
-import type { JupyterFrontEnd } from '@jupyterlab/application';
 import {
   Dialog,
   InputDialog,
@@ -6,11 +5,11 @@ import {
   showDialog
 } from '@jupyterlab/apputils';
 import { PathExt } from '@jupyterlab/coreutils';
-import type { INotebookTracker } from '@jupyterlab/notebook';
 import type { TranslationBundle } from '@jupyterlab/translation';
 import { LabIcon } from '@jupyterlab/ui-components';
+import { addNotebookCommand, type ICommandHost } from '../host/commands';
+import { reporting } from '../host/errors';
 import { activeNotebook, type NotebookContext } from '../host/notebooks';
-import { reporting } from './describe';
 import type { NotebookHistory } from './notebookhistory';
 import { CommandIDs } from './tokens';
 
@@ -20,19 +19,16 @@ const checkpointIcon = new LabIcon({
     '<svg xmlns="http://www.w3.org/2000/svg" width="16" viewBox="0 0 24 24"><path class="jp-icon3" fill="#616161" d="M5 3h2v1h13l-3.5 5L20 14H7v7H5z"/></svg>'
 });
 
-interface IOptions {
-  app: JupyterFrontEnd;
-  tracker: INotebookTracker;
+interface IOptions extends ICommandHost {
   historyOf: (context: NotebookContext) => NotebookHistory;
-  trans: TranslationBundle;
 }
 
 export function addCheckpointCommands(options: IOptions): void {
-  const { app, tracker, historyOf, trans } = options;
-  const current = (): NotebookHistory | null =>
-    tracker.currentWidget && historyOf(tracker.currentWidget.context);
+  const { app, tracker, palette, historyOf, trans } = options;
+  const category = trans.__('Notebook History');
+  const command = CommandIDs.createCheckpoint;
 
-  app.commands.addCommand(CommandIDs.createCheckpoint, {
+  app.commands.addCommand(command, {
     label: args =>
       args.ask
         ? trans.__('Create Named Checkpoint…')
@@ -50,7 +46,8 @@ export function addCheckpointCommands(options: IOptions): void {
     },
     isEnabled: args => !!args.toolbar || !!activeNotebook(app, tracker),
     execute: async args => {
-      const history = current();
+      const history =
+        tracker.currentWidget && historyOf(tracker.currentWidget.context);
       const name =
         args.ask && history?.isFull
           ? await askName(trans)
@@ -68,15 +65,16 @@ export function addCheckpointCommands(options: IOptions): void {
       }
     }
   });
+  palette?.addItem({ command, category });
+  palette?.addItem({ command, category, args: { ask: true } });
 
-  app.commands.addCommand(CommandIDs.eraseHistory, {
+  addNotebookCommand(options, CommandIDs.eraseHistory, {
     label: trans.__('Erase Notebook History…'),
-    describedBy: { args: { type: 'object', properties: {} } },
-    isEnabled: () => !!current(),
-    execute: async () => {
-      const history = current();
-      if (history && (await confirmErase(history.context.path, trans))) {
-        await reporting(trans.__('Erase Error'), () => history.erase());
+    category,
+    failure: trans.__('Erase Error'),
+    execute: async ({ context }) => {
+      if (await confirmErase(context.path, trans)) {
+        await historyOf(context).erase();
       }
     }
   });

@@ -6,16 +6,18 @@ import { ICommandPalette } from '@jupyterlab/apputils';
 import { IDefaultFileBrowser } from '@jupyterlab/filebrowser';
 import { INotebookTracker } from '@jupyterlab/notebook';
 import { ISettingRegistry } from '@jupyterlab/settingregistry';
-import { ITranslator, nullTranslator } from '@jupyterlab/translation';
+import { ITranslator } from '@jupyterlab/translation';
 import { addFileHook } from '../host/filehooks';
+import { bundleOf } from '../host/language';
 import { extendNotebooks } from '../host/notebooks';
+import { Settings } from '../host/settings';
 import { IOutputPolicy } from '../tokens';
 import { addCheckpointCommands } from './checkpointcommands';
 import { addRecoverDeletedCommand } from './deleted';
 import { createFileHook } from './guards';
 import { NotebookHistory } from './notebookhistory';
-import { RETENTION_DEFAULTS, Settings } from './settings';
-import { CommandIDs, INotebookHistories } from './tokens';
+import { RETENTION_DEFAULTS } from './settings';
+import { INotebookHistories } from './tokens';
 
 export const checkpointsPlugin: JupyterFrontEndPlugin<INotebookHistories> = {
   id: 'nbscribe:checkpoints',
@@ -40,7 +42,7 @@ export const checkpointsPlugin: JupyterFrontEndPlugin<INotebookHistories> = {
     browser: IDefaultFileBrowser | null,
     translator: ITranslator | null
   ): INotebookHistories => {
-    const trans = (translator ?? nullTranslator).load('nbscribe');
+    const trans = bundleOf(translator);
     const { contents } = app.serviceManager;
     const settings = new Settings(
       registry,
@@ -59,19 +61,9 @@ export const checkpointsPlugin: JupyterFrontEndPlugin<INotebookHistories> = {
         })
     );
     addFileHook(app, createFileHook(historyOf, trans));
-    addCheckpointCommands({ app, tracker, historyOf, trans });
-    addRecoverDeletedCommand({ app, tracker, browser, trans });
-
-    const category = trans.__('Notebook History');
-    const { createCheckpoint, eraseHistory, recoverDeleted } = CommandIDs;
-    for (const command of [createCheckpoint, eraseHistory, recoverDeleted]) {
-      palette?.addItem({ command, category });
-    }
-    palette?.addItem({
-      command: createCheckpoint,
-      args: { ask: true },
-      category
-    });
+    const host = { app, tracker, palette, trans };
+    addCheckpointCommands({ ...host, historyOf });
+    addRecoverDeletedCommand({ ...host, browser });
     return { historyOf };
   }
 };

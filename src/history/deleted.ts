@@ -1,14 +1,13 @@
 // The command that brings back a deleted notebook.
-import type { JupyterFrontEnd } from '@jupyterlab/application';
 import { Dialog, showDialog } from '@jupyterlab/apputils';
 import { PathExt } from '@jupyterlab/coreutils';
 import type { IDefaultFileBrowser } from '@jupyterlab/filebrowser';
-import type { INotebookTracker } from '@jupyterlab/notebook';
-import type { TranslationBundle } from '@jupyterlab/translation';
 import { Widget } from '@lumino/widgets';
+import type { ICommandHost } from '../host/commands';
+import { reporting } from '../host/errors';
 import { ServerRoute } from '../host/server';
 import { confirmErase } from './checkpointcommands';
-import { formatMoment, reporting } from './describe';
+import { formatMoment } from './describe';
 import { CommandIDs } from './tokens';
 
 interface IDeleted {
@@ -17,15 +16,12 @@ interface IDeleted {
   time: string;
 }
 
-interface IOptions {
-  app: JupyterFrontEnd;
-  tracker: INotebookTracker;
+interface IOptions extends ICommandHost {
   browser: IDefaultFileBrowser | null;
-  trans: TranslationBundle;
 }
 
 export function addRecoverDeletedCommand(options: IOptions): void {
-  const { app, tracker, browser, trans } = options;
+  const { app, tracker, palette, browser, trans } = options;
   const route = new ServerRoute(app.serviceManager.contents, 'history-deleted');
   const title = trans.__('Recover Deleted Notebook');
 
@@ -91,6 +87,10 @@ export function addRecoverDeletedCommand(options: IOptions): void {
         recover(String(args.folder ?? folder ?? ''))
       );
     }
+  });
+  palette?.addItem({
+    command: CommandIDs.recoverDeleted,
+    category: trans.__('Notebook History')
   });
 }
 

@@ -1,7 +1,6 @@
-// Words for versions, times and failures.
-import { showErrorMessage } from '@jupyterlab/apputils';
+// Words for versions and times.
 import type { TranslationBundle } from '@jupyterlab/translation';
-import { isCancellation } from './guards';
+import { locale } from '../host/language';
 import type { IVersion } from './versions';
 
 export function titleOf(version: IVersion, trans: TranslationBundle): string {
@@ -21,8 +20,7 @@ export function formatTime(
   time: string,
   options: Intl.DateTimeFormatOptions
 ): string {
-  const locale = document.documentElement.lang || undefined;
-  return new Date(time).toLocaleString(locale, options);
+  return new Date(time).toLocaleString(locale(), options);
 }
 
 /** The local time of day, with the date unless that is today's. */
@@ -30,18 +28,4 @@ export function formatMoment(time: string): string {
   const isToday = new Date(time).toDateString() === new Date().toDateString();
   const dateStyle = isToday ? undefined : 'medium';
   return formatTime(time, { dateStyle, timeStyle: 'short' });
-}
-
-/** Do what the user asked for, and tell them if it fails. */
-export async function reporting(
-  title: string,
-  action: () => Promise<unknown>
-): Promise<void> {
-  try {
-    await action();
-  } catch (error) {
-    if (!isCancellation(error)) {
-      await showErrorMessage(title, error as Error);
-    }
-  }
 }

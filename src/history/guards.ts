@@ -1,6 +1,7 @@
 // Checkpoints before the steps of JupyterLab's own that discard a version.
 import { Dialog, showDialog } from '@jupyterlab/apputils';
 import type { TranslationBundle } from '@jupyterlab/translation';
+import { cancellation, messageOf } from '../host/errors';
 import type { IFileHook } from '../host/filehooks';
 import type { NotebookContext } from '../host/notebooks';
 import type { NotebookHistory } from './notebookhistory';
@@ -51,10 +52,10 @@ export async function insist<T>(
     return await checkpoint;
   } catch (error) {
     const { button } = await showDialog({
-      title: trans.__('Continue without a checkpoint?'),
+      title: trans.__('Continue Without a Checkpoint?'),
       body: trans.__(
         'The version that is about to be replaced could not be kept. %1',
-        (error as Error).message
+        messageOf(error)
       ),
       buttons: [
         Dialog.cancelButton(),
@@ -63,15 +64,7 @@ export async function insist<T>(
       defaultButton: 0
     });
     if (!button.accept) {
-      const message = trans.__('Cancelled. The notebook is as it was.');
-      throw Object.assign(new Error(message), { name: CANCELLATION });
+      throw cancellation(trans.__('Cancelled. The notebook is as it was.'));
     }
   }
-}
-
-/** JupyterLab's name for the error of a step that the user called off. */
-const CANCELLATION = 'ModalCancelError';
-
-export function isCancellation(error: unknown): boolean {
-  return error instanceof Error && error.name === CANCELLATION;
 }

@@ -1,10 +1,11 @@
 import { Notification } from '@jupyterlab/apputils';
 import type { INotebookContent } from '@jupyterlab/nbformat';
-import { ServerConnection, type Contents } from '@jupyterlab/services';
+import type { Contents } from '@jupyterlab/services';
 import type { TranslationBundle } from '@jupyterlab/translation';
 import type { IDisposable } from '@lumino/disposable';
 import { Signal, type ISignal } from '@lumino/signaling';
 import { untrustedNotebook, type INotebook } from '../core/history/cells';
+import { messageOf, statusOf } from '../host/errors';
 import type { NotebookContext } from '../host/notebooks';
 import { ServerRoute } from '../host/server';
 import type { IOutputPolicy } from '../tokens';
@@ -201,11 +202,8 @@ export class NotebookHistory implements IDisposable {
       this.refresh();
     } catch (error) {
       // After a save, JupyterLab only logs this. A read-only folder's 403 is no news.
-      if (
-        error instanceof ServerConnection.ResponseError &&
-        error.response.status >= 500
-      ) {
-        Notification.warning(error.message, { autoClose: 10_000 });
+      if (statusOf(error) >= 500) {
+        Notification.warning(messageOf(error), { autoClose: 10_000 });
       }
     }
   }

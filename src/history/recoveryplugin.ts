@@ -5,17 +5,19 @@ import type {
 import { ICommandPalette, Notification } from '@jupyterlab/apputils';
 import { PageConfig, PathExt } from '@jupyterlab/coreutils';
 import { INotebookTracker, type NotebookPanel } from '@jupyterlab/notebook';
-import { ITranslator, nullTranslator } from '@jupyterlab/translation';
+import { ITranslator } from '@jupyterlab/translation';
 import { historyIcon } from '@jupyterlab/ui-components';
 import { MAX_DRAFT_SIZE } from '../core/history/draft';
 import { Banner } from '../host/banner';
+import { reporting } from '../host/errors';
 import { formatSize } from '../host/format';
+import { bundleOf } from '../host/language';
 import {
   extendNotebooks,
   extendPanels,
   type NotebookContext
 } from '../host/notebooks';
-import { formatMoment, reporting } from './describe';
+import { formatMoment } from './describe';
 import { DraftTooLargeError } from './draftkeeper';
 import { DraftStore } from './draftstore';
 import { Recovery } from './recovery';
@@ -39,7 +41,7 @@ export const recoveryPlugin: JupyterFrontEndPlugin<void> = {
     if (!histories) {
       return;
     }
-    const trans = (translator ?? nullTranslator).load('nbscribe');
+    const trans = bundleOf(translator);
     const { commands, serviceManager } = app;
     const { historyOf } = histories;
     const store = new DraftStore();

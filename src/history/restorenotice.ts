@@ -1,7 +1,8 @@
 // A restore asks nothing beforehand, and offers Undo afterwards.
 import { Notification } from '@jupyterlab/apputils';
 import type { TranslationBundle } from '@jupyterlab/translation';
-import { formatMoment, reporting } from './describe';
+import { reporting } from '../host/errors';
+import { formatMoment } from './describe';
 import type { NotebookHistory } from './notebookhistory';
 import type { IVersion } from './versions';
 

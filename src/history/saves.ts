@@ -2,6 +2,7 @@ import { Dialog } from '@jupyterlab/apputils';
 import type { Contents } from '@jupyterlab/services';
 import type { IDisposable } from '@lumino/disposable';
 import { Signal, type ISignal } from '@lumino/signaling';
+import { cancellation, isCancellation } from '../host/errors';
 import type { NotebookContext } from '../host/notebooks';
 import { Edits } from './edits';
 import { wrapSave } from './patches';
@@ -72,7 +73,7 @@ export class Saves implements IDisposable {
     try {
       await this.context.save();
     } catch (error) {
-      throw error instanceof QuietError ? error.cause : error;
+      throw (isCancellation(error) && error.cause) || error;
     }
   }
 
@@ -85,7 +86,8 @@ export class Saves implements IDisposable {
       }
       return file;
     } catch (error) {
-      throw this._isQuiet ? new QuietError(error) : error;
+      // A cancelled save is the one failure that JupyterLab shows no dialog for.
+      throw this._isQuiet ? cancellation('The autosave failed.', error) : error;
     }
   }
 
@@ -142,12 +144,4 @@ export class Saves implements IDisposable {
   private _queue: Promise<unknown> = Promise.resolve();
   private _saved = new Signal<this, void>(this);
   private _waiting = 0;
-}
-
-/** Named as a cancelled save is, which is the one failure that JupyterLab shows no dialog for. */
-class QuietError extends Error {
-  constructor(cause: unknown) {
-    super('The autosave failed.', { cause });
-    this.name = 'ModalCancelError';
-  }
 }

@@ -1,9 +1,10 @@
 import type { JupyterFrontEnd } from '@jupyterlab/application';
-import { showErrorMessage, type ICommandPalette } from '@jupyterlab/apputils';
+import type { ICommandPalette } from '@jupyterlab/apputils';
 import type { INotebookTracker, NotebookPanel } from '@jupyterlab/notebook';
 import type { TranslationBundle } from '@jupyterlab/translation';
 import type { CommandRegistry } from '@lumino/commands';
 import type { ReadonlyPartialJSONObject } from '@lumino/coreutils';
+import { reporting } from './errors';
 import { activeNotebook } from './notebooks';
 
 /** What every feature needs in order to add its commands. */
@@ -48,8 +49,8 @@ export function addNotebookCommand(
     ...options
   }: INotebookCommand
 ): (panel: NotebookPanel) => Promise<void> {
-  const run = async (panel: NotebookPanel | null, args = {}): Promise<void> => {
-    try {
+  const run = (panel: NotebookPanel | null, args = {}): Promise<void> =>
+    reporting(failure ?? options.label.replace('…', ''), async () => {
       // No needless wait: a file chooser must open in the task of the user's click.
       if (panel && !panel.context.isReady) {
         await panel.context.ready;
@@ -57,13 +58,7 @@ export function addNotebookCommand(
       if (panel && isEnabled(panel)) {
         await execute(panel, args);
       }
-    } catch (error) {
-      await showErrorMessage(
-        failure ?? options.label.replace('…', ''),
-        error as Error
-      );
-    }
-  };
+    });
   app.commands.addCommand(id, {
     describedBy: { args: { type: 'object', properties: {} } },
     ...options,

@@ -1,3 +1,5 @@
+import { locale } from './language';
+
 const UNITS = ['byte', 'kilobyte', 'megabyte', 'gigabyte'];
 
 export const MEGABYTE = 1_000_000;
@@ -8,13 +10,10 @@ export function formatSize(bytes: number): string {
     Math.floor(Math.log10(Math.max(bytes, 1)) / 3),
     UNITS.length - 1
   );
-  return (bytes / 1000 ** power).toLocaleString(
-    document.documentElement.lang || undefined,
-    {
-      style: 'unit',
-      unit: UNITS[power],
-      unitDisplay: power === 0 ? 'long' : 'short',
-      maximumFractionDigits: 1
-    }
-  );
+  return (bytes / 1000 ** power).toLocaleString(locale(), {
+    style: 'unit',
+    unit: UNITS[power],
+    unitDisplay: power === 0 ? 'long' : 'short',
+    maximumFractionDigits: 1
+  });
 }

@@ -5,12 +5,12 @@ import { Signal, type ISignal } from '@lumino/signaling';
 import { expressionsEnabled, METADATA_KEY } from '../core/notebookoptions';
 import { isStoredValue } from '../core/storedvalue';
 import { attachmentsOf } from '../host/cellattachments';
+import { cellsEdited, type ICellsEdit } from '../host/editwatcher';
 import { getNotebookOption } from '../host/notebookoptions';
 import { sourceOf } from '../host/notebooks';
-import { RegroupingWatcher, type IRegrouping } from '../host/regrouping';
 import type { INotebookTrust } from '../tokens';
 import { CellValues } from './cellvalues';
-import type { InlineSettings } from './settings';
+import { sizeLimitOf, type InlineSettings } from './settings';
 
 /** The values of one notebook, shared by all its views. */
 export class NotebookValues implements CellValues.INotebook, IDisposable {
@@ -19,8 +19,7 @@ export class NotebookValues implements CellValues.INotebook, IDisposable {
     this.trust = options.trust;
     this._settings = options.settings;
     this._enabled = expressionsEnabled(this.model.getMetadata(METADATA_KEY));
-    this._regrouping = new RegroupingWatcher(this.model);
-    this._regrouping.regrouped.connect(this._onRegrouped, this);
+    cellsEdited(this.model).connect(this._onEdited, this);
     this.model.metadataChanged.connect(this._onMetadataChanged, this);
     this.trust?.changed.connect(this._notifyAll, this);
     this._settings.changed.connect(this._notifyAll, this);
@@ -34,13 +33,13 @@ export class NotebookValues implements CellValues.INotebook, IDisposable {
   }
 
   get sizeLimit(): number {
-    return this._settings.sizeLimit;
+    return sizeLimitOf(this._settings);
   }
 
   /** Whether expressions refresh when a code cell above them finishes. */
   get live(): boolean {
     const own = getNotebookOption(this.model, 'live');
-    return typeof own === 'boolean' ? own : this._settings.live;
+    return typeof own === 'boolean' ? own : this._settings.values.live;
   }
 
   /** Relays `changed` of every cell. */
@@ -49,7 +48,7 @@ export class NotebookValues implements CellValues.INotebook, IDisposable {
   }
 
   get isDisposed(): boolean {
-    return this._regrouping.isDisposed;
+    return this._isDisposed;
   }
 
   /** The values of a markdown cell. Made on demand: a cell without `<<` costs nothing. */
@@ -98,7 +97,7 @@ export class NotebookValues implements CellValues.INotebook, IDisposable {
   }
 
   dispose(): void {
-    this._regrouping.dispose();
+    this._isDisposed = true;
     this._byId.clear();
     Signal.clearData(this);
   }
@@ -115,7 +114,8 @@ export class NotebookValues implements CellValues.INotebook, IDisposable {
     }
   }
 
-  private _onRegrouped(_: unknown, { before, after }: IRegrouping): void {
+  private _onEdited(_: unknown, { regrouping }: ICellsEdit): void {
+    const { before = [], after = [] } = regrouping ?? {};
     for (const values of this.among(after)) {
       for (const { text } of values.find()) {
         const donor = before.find(cell =>
@@ -140,7 +140,7 @@ export class NotebookValues implements CellValues.INotebook, IDisposable {
   private _byModel = new WeakMap<ICellModel, CellValues>();
   private _cellChanged = new Signal<this, CellValues>(this);
   private _enabled: boolean;
-  private _regrouping: RegroupingWatcher;
+  private _isDisposed = false;
   private _settings: InlineSettings;
 }
 

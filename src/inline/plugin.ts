@@ -7,8 +7,10 @@ import { INotebookTracker } from '@jupyterlab/notebook';
 import { IRenderMimeRegistry } from '@jupyterlab/rendermime';
 import { ISettingRegistry } from '@jupyterlab/settingregistry';
 import { ITableOfContentsTracker } from '@jupyterlab/toc';
-import { ITranslator, nullTranslator } from '@jupyterlab/translation';
+import { ITranslator } from '@jupyterlab/translation';
+import { bundleOf } from '../host/language';
 import { extendNotebooks, extendPanels } from '../host/notebooks';
+import { Settings } from '../host/settings';
 import { IExpressionTrust, IInlineValues } from '../tokens';
 import { CellValues } from './cellvalues';
 import { addCommands } from './commands';
@@ -22,7 +24,7 @@ import {
 } from './renderer';
 import { warnOfRival } from './rival';
 import { Runner } from './runner';
-import { InlineSettings } from './settings';
+import { INLINE_DEFAULTS, sizeLimitOf } from './settings';
 import { ValueTooltip } from './tooltip';
 
 export const inlinePlugin: JupyterFrontEndPlugin<IInlineValues> = {
@@ -49,12 +51,9 @@ export const inlinePlugin: JupyterFrontEndPlugin<IInlineValues> = {
     outlines: ITableOfContentsTracker | null,
     translator: ITranslator | null
   ): IInlineValues => {
-    const trans = (translator ?? nullTranslator).load('nbscribe');
+    const trans = bundleOf(translator);
     const tooltip = new ValueTooltip(trans);
-    const settings = new InlineSettings();
-    registry
-      ?.load(inlinePlugin.id)
-      .then(loaded => settings.follow(loaded), console.error);
+    const settings = new Settings(registry, inlinePlugin.id, INLINE_DEFAULTS);
 
     const stock = rendermime.getFactory(MARKDOWN_MIME);
     if (stock) {
@@ -108,7 +107,7 @@ export const inlinePlugin: JupyterFrontEndPlugin<IInlineValues> = {
         if (renderer instanceof ExpressionRenderer) {
           const notebook = {
             enabled: true,
-            sizeLimit: settings.sizeLimit,
+            sizeLimit: sizeLimitOf(settings),
             trust: null
           };
           renderer.bind({

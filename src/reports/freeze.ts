@@ -1,21 +1,11 @@
-import type { JupyterFrontEndPlugin } from '@jupyterlab/application';
-import {
-  Dialog,
-  ICommandPalette,
-  Notification,
-  showDialog
-} from '@jupyterlab/apputils';
+import type { JupyterFrontEnd } from '@jupyterlab/application';
+import { Dialog, Notification, showDialog } from '@jupyterlab/apputils';
 import { PathExt } from '@jupyterlab/coreutils';
 import type { INotebookContent } from '@jupyterlab/nbformat';
-import { INotebookTracker } from '@jupyterlab/notebook';
-import { ServerConnection, type Contents } from '@jupyterlab/services';
-import {
-  ITranslator,
-  nullTranslator,
-  type TranslationBundle
-} from '@jupyterlab/translation';
-import { ServerRoute } from '../host/server';
-import { addServerCommand } from './command';
+import type { TranslationBundle } from '@jupyterlab/translation';
+import { unlessMissing } from '../host/errors';
+import type { NotebookContext } from '../host/notebooks';
+import type { ServerRoute } from '../host/server';
 import { problemList } from './lists';
 
 const NOTICE_MS = 10_000;
@@ -26,78 +16,31 @@ interface IFrozen {
   problems: string[];
 }
 
-export const freezePlugin: JupyterFrontEndPlugin<void> = {
-  id: 'nbscribe:freeze',
-  description: 'Saves a copy of a notebook whose values are ordinary markdown.',
-  autoStart: true,
-  requires: [INotebookTracker],
-  optional: [ICommandPalette, ITranslator],
-  activate: (
-    app,
-    tracker: INotebookTracker,
-    palette: ICommandPalette | null,
-    translator: ITranslator | null
-  ): void => {
-    const trans = (translator ?? nullTranslator).load('nbscribe');
-    const { contents } = app.serviceManager;
-    const route = new ServerRoute(contents, 'freeze');
-    addServerCommand({
-      app,
-      tracker,
-      palette,
-      trans,
-      route,
-      id: 'nbscribe:freeze',
-      label: trans.__('Save Frozen Copy'),
-      failure: trans.__('Cannot save a frozen copy'),
-      execute: async ({ context }) => {
-        const path = context.path.replace(/(\.ipynb)?$/i, '.frozen.ipynb');
-        const name = PathExt.basename(path);
-        const { content, problems } = await route.request<IFrozen>(
-          'POST',
-          context.path,
-          { content: context.model.toJSON() }
-        );
-        const replaces = await exists(contents, path);
-        if (!(await confirm(name, replaces, problems, trans))) {
-          return;
-        }
-        await contents.save(path, {
-          type: 'notebook',
-          format: 'json',
-          content
-        });
-        Notification.success(trans.__('Saved %1', name), {
-          autoClose: NOTICE_MS,
-          actions: [
-            {
-              label: trans.__('Open'),
-              callback: () =>
-                void app.commands.execute('docmanager:open', { path })
-            }
-          ]
-        });
-      }
-    });
+/** Save a copy of what is on screen, whose values are ordinary markdown. */
+export async function saveFrozenCopy(
+  { commands, serviceManager: { contents } }: JupyterFrontEnd,
+  context: NotebookContext,
+  route: ServerRoute,
+  trans: TranslationBundle
+): Promise<void> {
+  const path = context.path.replace(/(\.ipynb)?$/i, '.frozen.ipynb');
+  const name = PathExt.basename(path);
+  const { content, problems } = await route.request<IFrozen>(
+    'POST',
+    context.path,
+    { content: context.model.toJSON() }
+  );
+  const existing = await unlessMissing(contents.get(path, { content: false }));
+  if (!(await confirm(name, !!existing, problems, trans))) {
+    return;
   }
-};
-
-async function exists(
-  contents: Contents.IManager,
-  path: string
-): Promise<boolean> {
-  try {
-    await contents.get(path, { content: false });
-    return true;
-  } catch (error) {
-    if (
-      error instanceof ServerConnection.ResponseError &&
-      error.response.status === 404
-    ) {
-      return false;
-    }
-    throw error;
-  }
+  await contents.save(path, { type: 'notebook', format: 'json', content });
+  const callback = (): void =>
+    void commands.execute('docmanager:open', { path });
+  Notification.success(trans.__('Saved %1', name), {
+    autoClose: NOTICE_MS,
+    actions: [{ label: trans.__('Open'), callback }]
+  });
 }
 
 /** Asks only if there is something to know. */

@@ -1,19 +1,9 @@
-import type { JupyterFrontEndPlugin } from '@jupyterlab/application';
-import { Dialog, ICommandPalette, showDialog } from '@jupyterlab/apputils';
+import { Dialog, showDialog } from '@jupyterlab/apputils';
 import type { IMarkdownCell, INotebookContent } from '@jupyterlab/nbformat';
-import {
-  INotebookTracker,
-  type INotebookModel,
-  type NotebookPanel
-} from '@jupyterlab/notebook';
-import {
-  ITranslator,
-  nullTranslator,
-  type TranslationBundle
-} from '@jupyterlab/translation';
+import type { INotebookModel, NotebookPanel } from '@jupyterlab/notebook';
+import type { TranslationBundle } from '@jupyterlab/translation';
 import { JSONExt } from '@lumino/coreutils';
-import { ServerRoute } from '../host/server';
-import { addServerCommand } from './command';
+import type { ServerRoute } from '../host/server';
 import { changeList, problemList, type IChange } from './lists';
 
 interface IConversion {
@@ -24,35 +14,8 @@ interface IConversion {
   doubtful: number;
 }
 
-export const importPlugin: JupyterFrontEndPlugin<void> = {
-  id: 'nbscribe:import',
-  description: 'Converts the inline expressions of other tools.',
-  autoStart: true,
-  requires: [INotebookTracker],
-  optional: [ICommandPalette, ITranslator],
-  activate: (
-    app,
-    tracker: INotebookTracker,
-    palette: ICommandPalette | null,
-    translator: ITranslator | null
-  ): void => {
-    const trans = (translator ?? nullTranslator).load('nbscribe');
-    const route = new ServerRoute(app.serviceManager.contents, 'import');
-    addServerCommand({
-      app,
-      tracker,
-      palette,
-      trans,
-      route,
-      id: 'nbscribe:import-expressions',
-      label: trans.__('Import Expressions from Other Tools…'),
-      failure: trans.__('Cannot import expressions'),
-      execute: panel => importInto(panel, route, trans)
-    });
-  }
-};
-
-async function importInto(
+/** Convert the inline expressions of other tools, if the user agrees to the changes. */
+export async function importInto(
   panel: NotebookPanel,
   route: ServerRoute,
   trans: TranslationBundle
@@ -105,7 +68,7 @@ async function confirm(
 ): Promise<boolean> {
   if (changes.length === 0) {
     await showDialog({
-      title: trans.__('Nothing to convert'),
+      title: trans.__('Nothing to Convert'),
       body:
         problems.length > 0
           ? problemList(trans.__('Not converted:'), problems)

@@ -9,15 +9,12 @@ import {
 } from '@jupyterlab/apputils';
 import { INotebookTracker, type NotebookPanel } from '@jupyterlab/notebook';
 import type { Contents } from '@jupyterlab/services';
-import {
-  ITranslator,
-  nullTranslator,
-  type TranslationBundle
-} from '@jupyterlab/translation';
+import { ITranslator, type TranslationBundle } from '@jupyterlab/translation';
 import { ToolbarButton } from '@jupyterlab/ui-components';
 import type { JsonObject } from '../core/json';
 import { scrubNotebook, type IFinding } from '../core/scrub/rules';
 import { formatSize } from '../host/format';
+import { bundleOf, locale } from '../host/language';
 import { IHistory } from '../tokens';
 import { clearModel } from './clearing';
 import { addScrubCommand } from './commands';
@@ -41,7 +38,7 @@ export const clearAndSavePlugin: JupyterFrontEndPlugin<void> = {
     toolbars: IToolbarWidgetRegistry | null,
     translator: ITranslator | null
   ): void => {
-    const trans = (translator ?? nullTranslator).load('nbscribe');
+    const trans = bundleOf(translator);
     const { contents } = app.serviceManager;
     const busy = new WeakSet<NotebookScrubber>();
     const run = addScrubCommand(
@@ -158,7 +155,7 @@ function describeFindings(
     counts > 0 && trans.__('execution counts'),
     metadata && trans.__('metadata')
   ].filter(part => part !== false);
-  return new Intl.ListFormat(document.documentElement.lang || undefined).format(
+  return new Intl.ListFormat(locale()).format(
     [...parts, ...minor].slice(0, Math.max(parts.length, 3))
   );
 }

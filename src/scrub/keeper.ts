@@ -11,6 +11,7 @@ import {
 } from '../core/scrub/kept';
 import type { IScrubOptions } from '../core/scrub/options';
 import { pair, reattach, withFileEntries } from '../core/scrub/reattach';
+import { messageOf } from '../host/errors';
 import { MEGABYTE } from '../host/format';
 import type { NotebookContext } from '../host/notebooks';
 import type { IStored, StoreClient } from './store';
@@ -301,8 +302,4 @@ export namespace OutputKeeper {
     /** Whether the user has asked for the outputs, however large. */
     readonly loadsAll: boolean;
   }
-}
-
-export function messageOf(error: unknown): string {
-  return error instanceof Error ? error.message : String(error);
 }

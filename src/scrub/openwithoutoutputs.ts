@@ -5,8 +5,9 @@ import type {
 import { showErrorMessage } from '@jupyterlab/apputils';
 import { IFileBrowserFactory } from '@jupyterlab/filebrowser';
 import { INotebookTracker } from '@jupyterlab/notebook';
-import { ITranslator, nullTranslator } from '@jupyterlab/translation';
+import { ITranslator } from '@jupyterlab/translation';
 import { notebookIcon } from '@jupyterlab/ui-components';
+import { bundleOf } from '../host/language';
 import { ServerRoute } from '../host/server';
 import { setOpensWithoutOutputs } from './heavynotebooks';
 import { IScrubbers, WITHOUT_OUTPUTS_ROUTE } from './scrubber';
@@ -26,7 +27,7 @@ export const openWithoutOutputsPlugin: JupyterFrontEndPlugin<void> = {
     browsers: IFileBrowserFactory | null,
     translator: ITranslator | null
   ): void => {
-    const trans = (translator ?? nullTranslator).load('nbscribe');
+    const trans = bundleOf(translator);
     const { contents } = app.serviceManager;
 
     const obstacle = (path: string): string | undefined => {

@@ -5,8 +5,9 @@ import type {
 import { ICommandPalette, IToolbarWidgetRegistry } from '@jupyterlab/apputils';
 import { INotebookTracker, type NotebookPanel } from '@jupyterlab/notebook';
 import { ISettingRegistry } from '@jupyterlab/settingregistry';
-import { ITranslator, nullTranslator } from '@jupyterlab/translation';
+import { ITranslator } from '@jupyterlab/translation';
 import { addFileHook } from '../host/filehooks';
+import { bundleOf } from '../host/language';
 import { extendNotebooks, extendPanels } from '../host/notebooks';
 import { IOutputPolicy } from '../tokens';
 import { clearAndSavePlugin } from './clearandsave';
@@ -38,7 +39,7 @@ const scrubPlugin: JupyterFrontEndPlugin<IScrubbers> = {
     toolbars: IToolbarWidgetRegistry | null,
     translator: ITranslator | null
   ): IScrubbers => {
-    const trans = (translator ?? nullTranslator).load('nbscribe');
+    const trans = bundleOf(translator);
     const { contents } = app.serviceManager;
     const settings = new ScrubSettings(registry, trans);
     const scrubberOf = extendNotebooks(

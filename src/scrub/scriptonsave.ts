@@ -4,10 +4,11 @@ import type {
 } from '@jupyterlab/application';
 import { ICommandPalette } from '@jupyterlab/apputils';
 import { INotebookTracker } from '@jupyterlab/notebook';
-import { ITranslator, nullTranslator } from '@jupyterlab/translation';
+import { ITranslator } from '@jupyterlab/translation';
 import { isJsonObject } from '../core/json';
 import { metadataOf } from '../core/scrub/cells';
 import { addFileHook } from '../host/filehooks';
+import { bundleOf } from '../host/language';
 import { extendNotebooks } from '../host/notebooks';
 import { addScrubCommand, changeOption } from './commands';
 import { ScriptWriter } from './scriptwriter';
@@ -26,7 +27,7 @@ export const scriptOnSavePlugin: JupyterFrontEndPlugin<void> = {
     palette: ICommandPalette | null,
     translator: ITranslator | null
   ): void => {
-    const trans = (translator ?? nullTranslator).load('nbscribe');
+    const trans = bundleOf(translator);
     const writerOf = extendNotebooks(
       app,
       () => new ScriptWriter(app.serviceManager.contents, trans)

@@ -1,6 +1,6 @@
 import { Notification } from '@jupyterlab/apputils';
 import { PathExt } from '@jupyterlab/coreutils';
-import { ServerConnection, type Contents } from '@jupyterlab/services';
+import type { Contents } from '@jupyterlab/services';
 import type { TranslationBundle } from '@jupyterlab/translation';
 import type { IDisposable } from '@lumino/disposable';
 import type { JsonObject } from '../core/json';
@@ -12,7 +12,7 @@ import {
   scriptExtension,
   writeScript
 } from '../core/scrub/script';
-import { messageOf } from './keeper';
+import { messageOf, unlessMissing } from '../host/errors';
 
 /** Writes the script beside one open notebook. */
 export class ScriptWriter implements IDisposable {
@@ -133,25 +133,10 @@ export class ScriptWriter implements IDisposable {
   }
 
   private async _read(path: string): Promise<string | undefined> {
-    try {
-      return String(
-        (
-          await this._contents.get(path, {
-            type: 'file',
-            format: 'text',
-            content: true
-          })
-        ).content
-      );
-    } catch (error) {
-      if (
-        error instanceof ServerConnection.ResponseError &&
-        error.response.status === 404
-      ) {
-        return undefined;
-      }
-      throw error;
-    }
+    const file = await unlessMissing(
+      this._contents.get(path, { type: 'file', format: 'text', content: true })
+    );
+    return file && String(file.content);
   }
 
   /** Say each thing once, however often autosave runs into it. */

@@ -10,6 +10,7 @@ import {
   type IManifest,
   type KeptBlob
 } from '../core/scrub/kept';
+import { cancellation } from '../host/errors';
 import { sourceOf } from '../host/notebooks';
 
 interface IHeld {
@@ -116,8 +117,8 @@ export async function confirmDiscard(trans: TranslationBundle): Promise<void> {
     defaultButton: 0
   });
   if (!button.accept) {
-    // By this name and message, JupyterLab knows a save that the user has cancelled.
-    throw Object.assign(new Error('Cancel'), { name: 'ModalCancelError' });
+    // Save As goes by the message, and shows any other as a failure.
+    throw cancellation('Cancel');
   }
 }
 

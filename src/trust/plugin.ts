@@ -5,8 +5,9 @@ import type {
 import { ICommandPalette, IToolbarWidgetRegistry } from '@jupyterlab/apputils';
 import { INotebookTracker, type NotebookPanel } from '@jupyterlab/notebook';
 import { IStatusBar } from '@jupyterlab/statusbar';
-import { ITranslator, nullTranslator } from '@jupyterlab/translation';
+import { ITranslator } from '@jupyterlab/translation';
 import { addFileHook } from '../host/filehooks';
+import { bundleOf } from '../host/language';
 import {
   activeNotebook,
   extendNotebooks,
@@ -42,7 +43,7 @@ export const trustPlugin: JupyterFrontEndPlugin<IExpressionTrust> = {
     statusBar: IStatusBar | null,
     translator: ITranslator | null
   ): IExpressionTrust => {
-    const trans = (translator ?? nullTranslator).load('nbscribe');
+    const trans = bundleOf(translator);
     const open = new Set<NotebookTrust>();
     const syncOf = extendNotebooks(app, context => {
       const sync = new TrustSync(context, app.serviceManager.contents);

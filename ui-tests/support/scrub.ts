@@ -7,7 +7,7 @@ export const SCRUBBED = {
   nbscribe: { version: 1, scrub: { scrubOnSave: true } }
 };
 
-export const stream = (text: string) => ({
+const stream = (text: string) => ({
   output_type: 'stream',
   name: 'stdout',
   text

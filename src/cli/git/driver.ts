@@ -12,7 +12,7 @@ import type { IRuleFlags } from '../project';
 import type { Git } from './git';
 
 export const DRIVER = 'nbscribe';
-export const PROCESS_KEY = `filter.${DRIVER}.process`;
+const PROCESS_KEY = `filter.${DRIVER}.process`;
 export const REQUIRED_KEY = `filter.${DRIVER}.required`;
 
 // Where this is set, Node loads every certificate at its start, which doubles that.

@@ -1,7 +1,7 @@
 /** Autosave waits this many times as long as the last save took, */
 const FACTOR = 10;
 /** but no longer than this, unless the interval itself is longer. */
-export const MAX_BACKOFF_SECONDS = 600;
+const MAX_BACKOFF_SECONDS = 600;
 
 const MIN_INTERVAL_SECONDS = 1;
 const MAX_INTERVAL_SECONDS = 86_400;

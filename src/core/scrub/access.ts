@@ -82,7 +82,7 @@ export function outputSize(output: unknown, limit = Infinity): number {
   return size;
 }
 
-export function utf8Length(text: string): number {
+function utf8Length(text: string): number {
   return /[\u0080-\uffff]/.test(text)
     ? new TextEncoder().encode(text).length
     : text.length;

@@ -44,7 +44,7 @@ export function keysBelow(keys: readonly string[], prefix: string): string[] {
  * `object` without a dotted key, and without the parents that this empties; `object` itself
  * if it lacks the key. A dot may also be part of a name, as in a MIME type.
  */
-export function withoutKey(object: JsonObject, key: string): JsonObject {
+function withoutKey(object: JsonObject, key: string): JsonObject {
   let result = Object.hasOwn(object, key) ? omit(object, key) : object;
   for (let dot = key.indexOf('.'); dot >= 0; dot = key.indexOf('.', dot + 1)) {
     const name = key.slice(0, dot);

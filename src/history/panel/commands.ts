@@ -2,7 +2,10 @@ import type { JupyterFrontEnd } from '@jupyterlab/application';
 import { Dialog, showDialog, type ICommandPalette } from '@jupyterlab/apputils';
 import type { TranslationBundle } from '@jupyterlab/translation';
 import type { ReadonlyPartialJSONObject } from '@lumino/coreutils';
-import { formatMoment, reporting, titleOf } from '../describe';
+import type { Widget } from '@lumino/widgets';
+import { reporting } from '../../host/errors';
+import { reveal } from '../../host/shell';
+import { formatMoment, titleOf } from '../describe';
 import type { NotebookHistory } from '../notebookhistory';
 import { offerUndo, restoreAndTell, undoRestore } from '../restorenotice';
 import { CommandIDs } from '../tokens';
@@ -12,7 +15,7 @@ import type { HistoryModel } from './model';
 interface IOptions {
   app: JupyterFrontEnd;
   model: HistoryModel;
-  reveal: () => void;
+  panel: Widget;
   palette: ICommandPalette | null;
   trans: TranslationBundle;
 }
@@ -21,7 +24,7 @@ type Args = ReadonlyPartialJSONObject;
 
 /** The commands that act on the version that is selected in the panel. */
 export function addCommands(options: IOptions): void {
-  const { app, model, reveal, palette, trans } = options;
+  const { app, model, panel, palette, trans } = options;
   const add = (
     command: string,
     label: string,
@@ -61,7 +64,7 @@ export function addCommands(options: IOptions): void {
     trans.__('Show Notebook History'),
     () => !!model.history,
     async ({ id }) => {
-      reveal();
+      reveal(app, panel);
       await model.refresh();
       if (typeof id === 'string') {
         await model.select(id);
@@ -75,7 +78,7 @@ export function addCommands(options: IOptions): void {
     trans.__('Switch Between Preview and Changes of Selected Version'),
     () => !!model.content,
     () => {
-      reveal();
+      reveal(app, panel);
       model.isPreviewing = !model.isPreviewing;
     }
   );

@@ -8,6 +8,7 @@ import { IEditorServices } from '@jupyterlab/codeeditor';
 import { INotebookTracker } from '@jupyterlab/notebook';
 import { IRenderMimeRegistry } from '@jupyterlab/rendermime';
 import { ITranslator, nullTranslator } from '@jupyterlab/translation';
+import { bundleOf } from '../../host/language';
 import { IInlineValues } from '../../tokens';
 import { INotebookHistories } from '../tokens';
 import { addCommands } from './commands';
@@ -41,7 +42,7 @@ export const historyPlugin: JupyterFrontEndPlugin<void> = {
       return;
     }
     translator ??= nullTranslator;
-    const trans = translator.load('nbscribe');
+    const trans = bundleOf(translator);
     const model = new HistoryModel(histories);
     tracker.currentChanged.connect((_, notebook) => {
       model.notebook = notebook;
@@ -57,7 +58,6 @@ export const historyPlugin: JupyterFrontEndPlugin<void> = {
     // A side panel, since Notebook 7 has room for only the notebook in its main area.
     app.shell.add(panel, 'right', { rank: 500, type: 'Notebook History' });
     restorer?.add(panel, panel.id);
-    const reveal = (): void => app.shell.activateById(panel.id);
-    addCommands({ app, model, reveal, palette, trans });
+    addCommands({ app, model, panel, palette, trans });
   }
 };

@@ -13,9 +13,10 @@ import {
   IEditorLanguageRegistry
 } from '@jupyterlab/codemirror';
 import { INotebookTracker } from '@jupyterlab/notebook';
-import { ITranslator, nullTranslator } from '@jupyterlab/translation';
+import { ITranslator } from '@jupyterlab/translation';
 import { expressionsEnabled, METADATA_KEY } from '../../core/notebookoptions';
 import { kernelLanguage } from '../../host/kernellanguage';
+import { bundleOf } from '../../host/language';
 import { completeInMarkdown } from '../../host/markdowncompleter';
 import {
   activeNotebook,
@@ -47,7 +48,7 @@ export const editorPlugin: JupyterFrontEndPlugin<void> = {
     palette: ICommandPalette | null,
     translator: ITranslator | null
   ): void => {
-    const trans = (translator ?? nullTranslator).load('nbscribe');
+    const trans = bundleOf(translator);
     const contexts = new WeakMap<object, NotebookContext>();
     extendPanels(
       app,

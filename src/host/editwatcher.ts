@@ -1,7 +1,6 @@
 import type { CellChange } from '@jupyter/ydoc';
 import type { ICellModel } from '@jupyterlab/cells';
 import type { INotebookModel } from '@jupyterlab/notebook';
-import type { IDisposable } from '@lumino/disposable';
 import { Signal, type ISignal } from '@lumino/signaling';
 import type { JsonObject } from '../core/json';
 import { attachmentsOf } from './cellattachments';
@@ -29,36 +28,30 @@ export interface ICellsEdit {
   readonly regrouping: IRegrouping | null;
 }
 
+const watchers = new WeakMap<INotebookModel, EditWatcher>();
+
 /**
- * Notices splits and merges of cells, and their undoing, whatever command made them.
- * JupyterLab has no signal for them, and drops attachments in both.
+ * Emitted in the microtask after each edit of a notebook's cells. It tells of splits and
+ * merges, and their undoing, whatever command made them: JupyterLab has no signal for
+ * those, and drops attachments in both.
  */
-export class RegroupingWatcher implements IDisposable {
+export function cellsEdited(
+  model: INotebookModel
+): ISignal<unknown, ICellsEdit> {
+  const watcher = watchers.get(model) ?? new EditWatcher(model);
+  watchers.set(model, watcher);
+  return watcher.edited;
+}
+
+/** It ends with its model, whose signals are all that refer to it. */
+class EditWatcher {
   constructor(model: INotebookModel) {
     this._model = model;
     model.cells.changed.connect(this._schedule, this);
     this._compare();
   }
 
-  /** Emitted in the microtask after the edit. */
-  get regrouped(): ISignal<this, IRegrouping> {
-    return this._regrouped;
-  }
-
-  /** Emitted in the microtask after any edit, and after `regrouped`. */
-  get edited(): ISignal<this, ICellsEdit> {
-    return this._edited;
-  }
-
-  get isDisposed(): boolean {
-    return this._isDisposed;
-  }
-
-  dispose(): void {
-    this._isDisposed = true;
-    this._snapshots.clear();
-    Signal.clearData(this);
-  }
+  readonly edited = new Signal<this, ICellsEdit>(this);
 
   private _watch(cell: ICellModel): void {
     cell.sharedModel.changed.connect((_: unknown, change: CellChange) => {
@@ -79,7 +72,7 @@ export class RegroupingWatcher implements IDisposable {
 
   private _settle(): void {
     this._scheduled = false;
-    if (this._isDisposed || this._model.isDisposed) {
+    if (this._model.isDisposed) {
       return;
     }
     if (this._listChanged) {
@@ -89,7 +82,7 @@ export class RegroupingWatcher implements IDisposable {
       const before = after.flatMap(cell => this._snapshots.get(cell) ?? []);
       after.forEach(cell => this._snapshots.set(cell, snapshot(cell)));
       this._touched.clear();
-      this._edited.emit({ before, after, regrouping: null });
+      this.edited.emit({ before, after, regrouping: null });
     }
   }
 
@@ -121,23 +114,17 @@ export class RegroupingWatcher implements IDisposable {
       before.length !== after.length &&
       ink(before.map(cell => cell.source)) === ink(after.map(sourceOf));
     const regrouping = isRegrouping ? { before, after } : null;
-    if (regrouping) {
-      this._regrouped.emit(regrouping);
-    }
     const changed = (cell: ICellModel): boolean =>
       old.get(cell) !== current.get(cell);
-    this._edited.emit({
+    this.edited.emit({
       before: [...old].filter(([cell]) => changed(cell)).map(([, was]) => was),
       after: [...current.keys()].filter(changed),
       regrouping
     });
   }
 
-  private _edited = new Signal<this, ICellsEdit>(this);
-  private _isDisposed = false;
   private _listChanged = false;
   private _model: INotebookModel;
-  private _regrouped = new Signal<this, IRegrouping>(this);
   private _scheduled = false;
   private _snapshots = new Map<ICellModel, ICellSnapshot>();
   private _touched = new Set<ICellModel>();

@@ -1,0 +1,72 @@
+import type {
+  JupyterFrontEnd,
+  JupyterFrontEndPlugin
+} from '@jupyterlab/application';
+import { ICommandPalette, IThemeManager } from '@jupyterlab/apputils';
+import { INotebookTracker, type NotebookPanel } from '@jupyterlab/notebook';
+import { ITranslator } from '@jupyterlab/translation';
+import { addNotebookCommand } from '../host/commands';
+import { bundleOf } from '../host/language';
+import { ServerRoute } from '../host/server';
+import { saveFrozenCopy } from './freeze';
+import { importInto } from './import';
+import { PreviewTabs } from './previewtabs';
+
+interface IServerCommand {
+  label: string;
+  failure: string;
+  execute: (panel: NotebookPanel, route: ServerRoute) => Promise<void>;
+}
+
+export const reportsPlugin: JupyterFrontEndPlugin<void> = {
+  id: 'nbscribe:reports',
+  description:
+    'Freezes a notebook, previews it as a document, and imports expressions.',
+  autoStart: true,
+  requires: [INotebookTracker],
+  optional: [ICommandPalette, IThemeManager, ITranslator],
+  activate: (
+    app: JupyterFrontEnd,
+    tracker: INotebookTracker,
+    palette: ICommandPalette | null,
+    themes: IThemeManager | null,
+    translator: ITranslator | null
+  ): void => {
+    const trans = bundleOf(translator);
+    const add = (id: string, name: string, command: IServerCommand): void => {
+      const route = new ServerRoute(app.serviceManager.contents, name);
+      addNotebookCommand({ app, tracker, palette, trans }, id, {
+        ...command,
+        category: trans.__('Reports'),
+        execute: panel => {
+          if (!route.serves(panel.context.path)) {
+            throw new Error(
+              trans.__(
+                'This needs the nbscribe server extension, which is not running where this notebook is stored.'
+              )
+            );
+          }
+          return command.execute(panel, route);
+        }
+      });
+    };
+
+    add('nbscribe:freeze', 'freeze', {
+      label: trans.__('Save Frozen Copy'),
+      failure: trans.__('Cannot Save a Frozen Copy'),
+      execute: ({ context }, route) =>
+        saveFrozenCopy(app, context, route, trans)
+    });
+    add('nbscribe:import-expressions', 'import', {
+      label: trans.__('Import Expressions from Other Tools…'),
+      failure: trans.__('Cannot Import Expressions'),
+      execute: (panel, route) => importInto(panel, route, trans)
+    });
+    const previews = new PreviewTabs(app, themes, trans);
+    add('nbscribe:preview-document', 'preview', {
+      label: trans.__('Preview as Document'),
+      failure: trans.__('Cannot Preview This Notebook'),
+      execute: (panel, route) => previews.show(panel, route)
+    });
+  }
+};
