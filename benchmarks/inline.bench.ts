@@ -86,7 +86,7 @@ test('opening 1,000 cells without expressions', async ({ browser }) => {
       window.jupyterapp.commands.hasCommand('nbscribe:refresh-values')
     )
   ).resolves.toBe(false);
-  const { ours, stock } = await race(21, {
+  const { ours, stock } = await race(51, {
     ours: () => timeOpening(labs[0]),
     stock: () => timeOpening(labs[1])
   });
@@ -151,17 +151,15 @@ test('typing in a cell of 1,000 lines', async ({ browser }) => {
       (metrics.find(({ name }) => name === 'TaskDuration')!.value * 1000) / 26
     );
   };
-  for (const [where, offset] of [
-    ['on a line with an expression', 0],
-    ['in prose', 5000]
-  ] as const) {
+  for (const [where, before] of [
+    ['in prose', 'prose* on line 11.'],
+    ['beside an expression', 'is << x + 5 >>'],
+    ['inside an expression', 'x + 0 >>']
+  ]) {
     for (const lab of labs) {
-      await lab.edit(
-        0,
-        lines.join('\n').indexOf(offset ? 'prose' : 'It', offset)
-      );
+      await lab.edit(0, lines.join('\n').indexOf(before));
     }
-    const { ours, stock } = await race(3, {
+    const { ours, stock } = await race(5, {
       ours: () => timeTyping(labs[0]),
       stock: () => timeTyping(labs[1])
     });

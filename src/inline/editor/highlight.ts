@@ -16,13 +16,13 @@ import {
 import type { TranslationBundle } from '@jupyterlab/translation';
 import { highlightTree } from '@lezer/highlight';
 import type { ISignal } from '@lumino/signaling';
-import type { IExpression } from '../../core/candidates';
+import { findCandidates, type IExpression } from '../../core/candidates';
 import { spacelessAt } from '../../core/cursor';
 import { findExpressions } from '../../core/tokenizer';
 import { hintAt } from './hint';
 
-// A keystroke only shifts the marks. The cell is tokenized in a pause after it, which
-// is short if the edit was near an expression.
+// A keystroke shifts the marks, and redoes those of the expression that it is in. The whole
+// cell is tokenized in a pause after it, which is short if an expression may have come or gone.
 const NEAR_DELAY_MS = 40;
 const FAR_DELAY_MS = 600;
 
@@ -63,8 +63,8 @@ class Highlighter implements PluginValue {
     if (docChanged) {
       this.decorations = this.decorations.map(changes);
       this._wasEdited = true;
-      const { text } = state.doc.lineAt(state.selection.main.head);
-      this._schedule(text.includes('<<') ? NEAR_DELAY_MS : FAR_DELAY_MS);
+      const isNear = !this._remarkAtCursor(state) && isAtDelimiters(state);
+      this._schedule(isNear ? NEAR_DELAY_MS : FAR_DELAY_MS);
     } else if (viewportChanged && this._hasExpressions) {
       this._schedule(NEAR_DELAY_MS);
     }
@@ -74,6 +74,30 @@ class Highlighter implements PluginValue {
     this._isDestroyed = true;
     window.clearTimeout(this._timer);
     this._options.changed.disconnect(this._onLanguageChanged, this);
+  }
+
+  /** @returns Whether the cursor is in a marked expression that still is one. */
+  private _remarkAtCursor(state: EditorState): boolean {
+    const { head } = state.selection.main;
+    let [start, end] = [head, head];
+    this.decorations.between(head, head, (from, to, mark) => {
+      if (mark === EXPRESSION && from < head && head < to) {
+        [start, end] = [from, to];
+      }
+    });
+    const text = state.sliceDoc(start, end);
+    const [found] = findCandidates(text);
+    if (found?.text !== text) {
+      return false;
+    }
+    this.decorations = this.decorations.update({
+      filterFrom: start,
+      filterTo: end,
+      filter: (from, to) => to <= start || from >= end,
+      add: markExpression({ ...found, start, end }, this._language, state),
+      sort: true
+    });
+    return true;
   }
 
   private _onLanguageChanged(): void {
@@ -95,19 +119,20 @@ class Highlighter implements PluginValue {
       return;
     }
     this._options.changed.connect(this._onLanguageChanged, this);
+    this._language = language || null;
     this.decorations = Decoration.set(
-      language === false ? [] : this._marks(language),
+      language === false ? [] : this._marks(),
       true
     );
     this._view.dispatch({ effects: redrawn.of(null) });
   }
 
-  private _marks(language: Language | null): Range<Decoration>[] {
+  private _marks(): Range<Decoration>[] {
     const { state, viewport } = this._view;
     const source = state.doc.toString();
     const marks = findExpressions(source)
       .filter(({ start, end }) => end > viewport.from && start < viewport.to)
-      .flatMap(expression => markExpression(expression, language, state));
+      .flatMap(expression => markExpression(expression, this._language, state));
     const spaceless =
       this._wasEdited && spacelessAt(source, state.selection.main.head);
     return spaceless
@@ -117,10 +142,18 @@ class Highlighter implements PluginValue {
 
   private _hasExpressions = false;
   private _isDestroyed = false;
+  private _language: Language | null = null;
   private _options: IHighlightOptions;
   private _timer?: number;
   private _view: EditorView;
   private _wasEdited = false;
+}
+
+/** Whether the cursor is after a `<<` on its line, and at most one character past its `>>`. */
+function isAtDelimiters({ doc, selection }: EditorState): boolean {
+  const { head } = selection.main;
+  const before = doc.sliceString(doc.lineAt(head).from, head);
+  return before.lastIndexOf('<<') > before.slice(0, -2).lastIndexOf('>>');
 }
 
 function markExpression(
