@@ -103,6 +103,17 @@ def test_flags_outrank_the_project_file(sandbox):
     assert sandbox.read("p/a.ipynb") == DIRTY
 
 
+@pytest.mark.parametrize("encoding", ["utf-8", "utf-16-le", "utf-16-be"])
+def test_a_project_file_may_be_written_on_windows(sandbox, encoding):
+    sandbox.write("nbscribe.toml", "\ufeffkeep-outputs = true\r\n".encode(encoding))
+    assert "SECRET" in sandbox.nbscribe("clean", stdin=DIRTY).out
+
+
+def test_a_huge_project_file_is_refused(sandbox):
+    sandbox.write("nbscribe.toml", "#" * 1_000_001)
+    assert "larger than 1 MB" in sandbox.nbscribe("clean", stdin=DIRTY, expect=78).err
+
+
 @pytest.mark.parametrize(
     ("arguments", "exit_code", "message"),
     [

@@ -2,11 +2,12 @@ import fs from 'node:fs';
 import path from 'node:path';
 import { resolveOptions, type OptionLayer } from '../core/scrub/options';
 import {
+  MAX_PROJECT_FILE_BYTES,
   parseProjectFile,
   PROJECT_FILES,
   REPOSITORY_MARKERS
 } from '../core/scrub/projectfile';
-import { attempt, Exit } from './failure';
+import { attempt, Exit, Failure } from './failure';
 import { Rules, type Preset } from './notebook/rules';
 
 /** The rules that a command line asks for. */
@@ -72,9 +73,7 @@ function readProjectFile(folder: string): IProjectFile | null {
   for (const name of PROJECT_FILES) {
     const file = path.join(folder, name);
     if (fs.existsSync(file)) {
-      const text = attempt(file, Exit.configuration, () =>
-        fs.readFileSync(file, 'utf8')
-      );
+      const text = attempt(file, Exit.configuration, () => readText(file));
       const layer = parseProjectFile(text, file);
       if (layer) {
         return { file, layer };
@@ -82,4 +81,19 @@ function readProjectFile(folder: string): IProjectFile | null {
     }
   }
   return null;
+}
+
+function readText(file: string): string {
+  if (fs.statSync(file).size > MAX_PROJECT_FILE_BYTES) {
+    const limit = MAX_PROJECT_FILE_BYTES / 1e6;
+    throw new Failure(
+      Exit.configuration,
+      `${file}: is larger than ${limit} MB.`
+    );
+  }
+  // PowerShell's redirection writes UTF-16.
+  const bytes = fs.readFileSync(file);
+  const mark = bytes.toString('hex', 0, 2);
+  const encoding = { fffe: 'utf-16le', feff: 'utf-16be' }[mark];
+  return new TextDecoder(encoding).decode(bytes);
 }

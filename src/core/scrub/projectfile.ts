@@ -18,6 +18,8 @@ export const PROJECT_FILES = ['nbscribe.toml', 'pyproject.toml'] as const;
 
 export const REPOSITORY_MARKERS = ['.git', '.hg', '.jj'] as const;
 
+export const MAX_PROJECT_FILE_BYTES = 1_000_000;
+
 /**
  * The options in a project file, or `null` for a `pyproject.toml` that has none.
  *
