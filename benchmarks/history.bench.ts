@@ -90,8 +90,8 @@ test('a manual save', async ({ browser }) => {
   const ours = await openLab(browser);
   const stock = await openLab(browser, STOCK);
   for (const [megabytes, count, rounds] of [
-    [0.2, 10, 31],
-    [50, 20, 5]
+    [0.2, 10, 101],
+    [50, 20, 9]
   ]) {
     const cells = cellsOf(count, megabytes * MB);
     for (const lab of [ours, stock]) {

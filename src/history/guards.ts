@@ -15,7 +15,7 @@ export function createFileHook(
     load: async (request, next) => {
       const history = historyOf(request.context);
       const file = await next(request);
-      await history.prepare('load');
+      history.noteLoad();
       // After the fetch, so that what was typed during it is kept too.
       if (history.isExposed || history.saves.isInConflict) {
         const reason = trans.__('Before reverting');
@@ -28,7 +28,6 @@ export function createFileHook(
         return next(request);
       }
       const history = historyOf(request.context);
-      await history.prepare('save');
       if (history.saves.isInConflict) {
         const reason = trans.__('Before overwriting');
         await insist(history.protectFile(reason), trans);

@@ -9,7 +9,7 @@ import { messageOf, statusOf } from '../host/errors';
 import type { NotebookContext } from '../host/notebooks';
 import { ServerRoute } from '../host/server';
 import type { IOutputPolicy } from '../tokens';
-import { onCheckpoint } from './patches';
+import { wrapCheckpoint, type Checkpointing } from './patches';
 import { Policy } from './policy';
 import { Restorer } from './restorer';
 import { Saves } from './saves';
@@ -34,7 +34,7 @@ export class NotebookHistory implements IDisposable {
     this.policy = new Policy({ ...options, route: this._route });
     this.context.fileChanged.connect(this.refresh, this);
     this.context.pathChanged.connect(this.refresh, this);
-    onCheckpoint(this.context, checkpoint => void this._follow(checkpoint));
+    wrapCheckpoint(this.context, create => this._createStock(create));
     this.saves.saved.connect(() => (this._isAsOpened = false), this);
   }
 
@@ -169,13 +169,10 @@ export class NotebookHistory implements IDisposable {
     }
   }
 
-  /** To be called as the file is loaded or saved, after which JupyterLab may checkpoint it. */
-  async prepare(step: 'load' | 'save'): Promise<void> {
-    if (step === 'load') {
-      this._isAsOpened = true;
-    }
-    // The load or the save itself will tell of a server that cannot be reached.
-    await this.policy.send().catch(() => undefined);
+  /** To be called when the file has been fetched. */
+  noteLoad(): void {
+    this._isAsOpened = true;
+    this.policy.sendInBackground();
   }
 
   async erase(): Promise<void> {
@@ -196,15 +193,20 @@ export class NotebookHistory implements IDisposable {
     Signal.clearData(this);
   }
 
-  private async _follow(checkpoint: Promise<unknown>): Promise<void> {
+  /** A checkpoint through Jupyter's own API, which goes by the policy that the server has. */
+  private async _createStock(create: Checkpointing): ReturnType<Checkpointing> {
+    // The checkpoint itself will tell of a server that cannot be reached.
+    await this.policy.send().catch(() => undefined);
     try {
-      await checkpoint;
+      const checkpoint = await create();
       this.refresh();
+      return checkpoint;
     } catch (error) {
       // After a save, JupyterLab only logs this. A read-only folder's 403 is no news.
       if (statusOf(error) >= 500) {
         Notification.warning(messageOf(error), { autoClose: 10_000 });
       }
+      throw error;
     }
   }
 

@@ -2,6 +2,8 @@
 import { SaveHandler } from '@jupyterlab/docmanager';
 import type { NotebookContext } from '../host/notebooks';
 
+export type Checkpointing = NotebookContext['createCheckpoint'];
+
 /**
  * Keep JupyterLab's autosaver from starting for the documents that `isOurs` picks.
  *
@@ -32,15 +34,11 @@ export function wrapSave(
   context.save = () => around(save);
 }
 
-/** Call `listener` with each checkpoint that JupyterLab starts, for which it has no signal. */
-export function onCheckpoint(
+/** Pass each checkpoint that JupyterLab makes through `around`. It has no signal for them. */
+export function wrapCheckpoint(
   context: NotebookContext,
-  listener: (checkpoint: Promise<unknown>) => void
+  around: (create: Checkpointing) => ReturnType<Checkpointing>
 ): void {
   const create = context.createCheckpoint.bind(context);
-  context.createCheckpoint = () => {
-    const checkpoint = create();
-    listener(checkpoint);
-    return checkpoint;
-  };
+  context.createCheckpoint = () => around(create);
 }

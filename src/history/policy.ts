@@ -26,7 +26,7 @@ const PROBE: INotebookContent = {
 export class Policy {
   constructor(options: Policy.IOptions) {
     this._options = options;
-    options.settings.changed.connect(this._onSettingsChanged, this);
+    options.settings.changed.connect(this.sendInBackground, this);
   }
 
   /** Whether the server keeps nbscribe's history of this notebook. */
@@ -62,23 +62,27 @@ export class Policy {
       max_megabytes: settings.values.maxSize,
       outputs: await this.allowsOutputs()
     };
-    if (JSON.stringify(policy) !== this._sent) {
-      await route.request('PUT', context.path, policy);
-      this._sent = JSON.stringify(policy);
+    // With the path, since a copy made by Save As has a history of its own.
+    const key = JSON.stringify([context.path, policy]);
+    if (key !== this._last?.key) {
+      const sent = route.request('PUT', context.path, policy);
+      this._last = { key, sent };
+      sent.catch(() => (this._last = undefined));
     }
+    await this._last.sent;
+  }
+
+  /** Never fails: it is sent again before the next checkpoint. */
+  sendInBackground(): void {
+    this.send().catch(() => undefined);
   }
 
   dispose(): void {
     Signal.clearData(this);
   }
 
-  private _onSettingsChanged(): void {
-    // Tried again before the next checkpoint.
-    this.send().catch(() => undefined);
-  }
-
+  private _last?: { key: string; sent: Promise<void> };
   private _options: Policy.IOptions;
-  private _sent = '';
 }
 
 export namespace Policy {

@@ -8,7 +8,7 @@ import { isInterval } from '../core/history/backoff';
 import { INTERVAL_OPTION, type Autosaver, type Obstacle } from './autosaver';
 import { formatMoment } from './describe';
 
-/** So that a save and its checkpoint cause one request, and do not wait for it. */
+/** So that a save and its checkpoint cause one request, and opening waits for none. */
 const FETCH_DELAY_MS = 300;
 
 /** One line: saved or not, the last checkpoint, and the interval if it has backed off. */
@@ -40,7 +40,8 @@ export class SaveStatus extends Widget {
       this._lastCheckpoint = undefined;
       value?.changed.connect(this._render, this);
       value?.history.changed.connect(this._fetchSoon, this);
-      this._fetch();
+      this._requests++;
+      this._fetchSoon();
       this._render();
       this._switched.emit();
     }

@@ -12,18 +12,23 @@ import * as React from 'react';
 export class Banner extends ReactWidget {
   constructor(panel: NotebookPanel, trans: TranslationBundle) {
     super();
+    this._panel = panel;
     this._trans = trans;
     this.addClass('jp-nbscribe-banner');
     this.node.setAttribute('role', 'status');
-    this.hide();
-    panel.contentHeader.addWidget(this);
   }
 
   /** Show a notice, or none. */
   display(notice: Banner.INotice | null): void {
     this._notice = notice;
-    this.setHidden(!notice);
-    this.update();
+    // Not before, so that a notebook with nothing to say opens no slower.
+    if (notice && !this.parent && !this.isDisposed) {
+      this._panel.contentHeader.addWidget(this);
+    }
+    if (this.parent) {
+      this.setHidden(!notice);
+      this.update();
+    }
   }
 
   protected render(): React.ReactElement | null {
@@ -67,6 +72,7 @@ export class Banner extends ReactWidget {
   }
 
   private _notice: Banner.INotice | null = null;
+  private _panel: NotebookPanel;
   private _trans: TranslationBundle;
 }
 

@@ -42,6 +42,7 @@ export class NotebookScrubber implements IDisposable {
     this._withoutOutputs = new ServerRoute(contents, WITHOUT_OUTPUTS_ROUTE);
     this._path = context.path;
     context.pathChanged.connect(this._onPathChanged, this);
+    context.saveState.connect(this._onSaveState, this);
     this.keeper.trustGained.connect(this._onTrustGained, this);
     if (context.model.collaborative) {
       // Its content comes over a socket, past `load`.
@@ -180,7 +181,8 @@ export class NotebookScrubber implements IDisposable {
     notebook: JsonObject,
     path: string
   ): Promise<IResolved> {
-    const own = await this.policy.resolve(metadataOf(notebook));
+    await this._reading;
+    const own = await this.policy.recall(metadataOf(notebook));
     if (path === this.context.path) {
       return own;
     }
@@ -189,6 +191,13 @@ export class NotebookScrubber implements IDisposable {
     const storeOutputs =
       own.options.storeOutputs && target.options.storeOutputs;
     return { inherited, options: { ...options, storeOutputs } };
+  }
+
+  /** The options are read afresh while JupyterLab checks the file for outside changes. */
+  private _onSaveState(_: unknown, state: string): void {
+    if (state === 'started') {
+      this._reading = this.policy.refresh();
+    }
   }
 
   /** Trusting a notebook need not save it, so the store is told here. */
@@ -238,6 +247,7 @@ export class NotebookScrubber implements IDisposable {
   private _loadsAll = false;
   private _path: string;
   private _queue: Promise<unknown> = Promise.resolve();
+  private _reading?: Promise<void>;
   private _withoutOutputs: ServerRoute;
 }
 
