@@ -10,6 +10,7 @@ from nbformat.v4 import new_code_cell, new_markdown_cell, new_notebook, new_outp
 from tornado.httpclient import HTTPClientError
 
 from nbscribe.scrub import store as limits
+from nbscribe.scrub.projectfiles import scrubbing_file_above
 from nbscribe.scrub.store import OutputStore
 
 SAMPLE = Path(__file__).parent / "fixtures" / "outputs-v1"
@@ -162,6 +163,24 @@ async def test_project_files_are_sought_up_to_the_repository_or_the_root(call, j
     assert await found() == ["repo/pyproject.toml", "nbscribe.toml"]
     (jp_root_dir / "repo" / ".git").mkdir()
     assert await found() == ["repo/pyproject.toml"]
+
+
+@pytest.mark.parametrize(
+    ("marker", "text", "found"),
+    [
+        (".git", "[tool.nbscribe]\nscrub-on-save = true", True),
+        (".git", "[tool.nbscribe]\n# scrub-on-save = true", False),
+        ("root/.git", "[tool.nbscribe]\nscrub-on-save = true", False),
+        ("no-repository", "[tool.nbscribe]\nscrub-on-save = true", False),
+    ],
+)
+def test_a_repository_that_scrubs_is_noticed_above_the_root(tmp_path, marker, text, found):
+    (tmp_path / "root").mkdir()
+    (tmp_path / marker).mkdir()
+    (tmp_path / "pyproject.toml").write_text(text)
+    assert scrubbing_file_above(tmp_path / "root") == (
+        tmp_path / "pyproject.toml" if found else None
+    )
 
 
 async def test_routes_are_guarded(call, jp_serverapp, jp_root_dir, http_server_client, jp_base_url):

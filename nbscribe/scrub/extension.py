@@ -13,6 +13,7 @@ from .handlers import (
     Stores,
     WithoutOutputsHandler,
 )
+from .projectfiles import scrubbing_file_above
 from .store import OutputStore
 
 
@@ -34,7 +35,10 @@ def load_scrub(app: ServerApp) -> None:
             app.log.warning("nbscribe cannot update the kept outputs of %s: %s", path, error)
 
     manager.event_logger.add_listener(schema_id=manager.event_schema_id, listener=follow_files)
-    add_route(app, "project-files", ProjectFilesHandler, stores=stores)
+    # Looked for once, here, since no request may lead outside the root folder.
+    if above := scrubbing_file_above(stores.root):
+        app.log.warning("nbscribe cannot scrub on save as %s asks: it is above the root", above)
+    add_route(app, "project-files", ProjectFilesHandler, stores=stores, scrubs_above=bool(above))
     add_route(app, "kept-outputs", KeptOutputsHandler, stores=stores)
     add_route(app, "kept-blobs", KeptBlobsHandler, stores=stores)
     add_route(app, "without-outputs", WithoutOutputsHandler, stores=stores)

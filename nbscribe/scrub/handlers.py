@@ -11,7 +11,7 @@ from tornado.web import HTTPError, authenticated
 
 from nbscribe.server.routes import ContentsHandler
 
-from .projectfiles import project_files
+from .projectfiles import project_files, repository_of
 from .store import Json, OutputStore, is_key, is_manifest
 from .withholding import withhold
 
@@ -60,12 +60,18 @@ class _Handler(ContentsHandler):
 
 
 class ProjectFilesHandler(_Handler):
+    def initialize(self, stores: Stores, scrubs_above: bool = False) -> None:
+        super().initialize(stores)
+        self._scrubs_above = scrubs_above
+
     @authenticated
     @authorized
     async def get(self, path: str) -> None:
         await self.check_target(path)
         root = self._stores.root
-        await self.finish({"files": project_files((root / path.strip("/")).parent, root)})
+        folder = (root / path.strip("/")).parent
+        unseen = self._scrubs_above and not repository_of(folder, root)
+        await self.finish({"files": project_files(folder, root), "unseen": unseen})
 
 
 class KeptOutputsHandler(_Handler):

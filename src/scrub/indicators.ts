@@ -110,6 +110,13 @@ function noticeOf(
       actions: [{ label: trans.__('Load Outputs'), onClick }]
     };
   }
+  if (policy.hasUnseenProject && !options?.scrubOnSave) {
+    return {
+      message: trans.__(
+        "Outputs are being saved in this file: the project's options are above the server's root folder. Start Jupyter at the top of the repository."
+      )
+    };
+  }
   return options?.scrubOnSave &&
     options.storeOutputs &&
     !keeper.store.serves(context.path)

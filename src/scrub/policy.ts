@@ -8,11 +8,10 @@ import { omit } from '../core/scrub/keys';
 import {
   OptionError,
   resolveOptions,
-  type IScrubOptions,
-  type OptionLayer
+  type IScrubOptions
 } from '../core/scrub/options';
 import type { NotebookContext } from '../host/notebooks';
-import { readProjectOptions } from './projectoptions';
+import { readProject, type IProject } from './projectoptions';
 import type { ScrubSettings } from './settings';
 
 export interface IResolved {
@@ -57,6 +56,11 @@ export class NotebookPolicy implements IDisposable {
     return this.optionsFor(this._metadata);
   }
 
+  /** See `IProject`. */
+  get hasUnseenProject(): boolean {
+    return !!this._project?.isUnseen;
+  }
+
   get changed(): ISignal<this, void> {
     return this._changed;
   }
@@ -78,8 +82,11 @@ export class NotebookPolicy implements IDisposable {
     const isOwn = path === this._context.path;
     const inherited = await Promise.all([
       this._settings.read(),
-      isOwn ? this._ownProject() : readProjectOptions(this._contents, path)
-    ]).then(layers => resolveOptions(...layers), asOptionError);
+      isOwn ? this._ownProject() : readProject(this._contents, path)
+    ]).then(
+      ([user, project]) => resolveOptions(user, project.layer),
+      asOptionError
+    );
     if (isOwn && !this.isDisposed) {
       this._inherited = inherited;
       this._changed.emit();
@@ -147,12 +154,9 @@ export class NotebookPolicy implements IDisposable {
     }
   }
 
-  private async _ownProject(): Promise<OptionLayer> {
+  private async _ownProject(): Promise<IProject> {
     try {
-      this._project = await readProjectOptions(
-        this._contents,
-        this._context.path
-      );
+      this._project = await readProject(this._contents, this._context.path);
     } catch (error) {
       if (error instanceof OptionError) {
         this._project = undefined;
@@ -174,7 +178,7 @@ export class NotebookPolicy implements IDisposable {
   private _inherited: IScrubOptions | OptionError | null = null;
   private _isDisposed = false;
   private _loading: JsonObject = {};
-  private _project?: OptionLayer;
+  private _project?: IProject;
   private _settings: ScrubSettings;
 }
 

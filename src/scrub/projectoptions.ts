@@ -11,25 +11,34 @@ import { ServerRoute } from '../host/server';
 
 type Candidate = { path: string } & ({ text: string } | { problem: string });
 
+export interface IProject {
+  readonly layer: OptionLayer;
+  /** Whether a file above the server's root, which cannot be read, asks for scrub on save. */
+  readonly isUnseen: boolean;
+}
+
 /** @throws An `OptionError`, or the error of a request. */
-export async function readProjectOptions(
+export async function readProject(
   contents: Contents.IManager,
   notebook: string
-): Promise<OptionLayer> {
+): Promise<IProject> {
   const route = new ServerRoute(contents, 'project-files');
-  const candidates = route.serves(notebook)
-    ? (await route.request<{ files: Candidate[] }>('GET', notebook)).files
-    : listCandidates(contents, notebook);
-  for await (const candidate of candidates) {
+  const { files, unseen } = route.serves(notebook)
+    ? await route.request<{ files: Candidate[]; unseen: boolean }>(
+        'GET',
+        notebook
+      )
+    : { files: listCandidates(contents, notebook), unseen: false };
+  for await (const candidate of files) {
     if ('problem' in candidate) {
       throw new OptionError(candidate.path, '', `${candidate.problem}.`);
     }
     const layer = parseProjectFile(candidate.text, candidate.path);
     if (layer) {
-      return layer;
+      return { layer, isUnseen: false };
     }
   }
-  return {};
+  return { layer: {}, isUnseen: unseen };
 }
 
 /** Without the server extension. Folders are listed, as each guess would log a 404. */
