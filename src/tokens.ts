@@ -40,9 +40,8 @@ export const IInlineValues = new Token<IInlineValues>(
 export interface IOutputPolicy {
   /**
    * What of `content`, a state of this notebook, may go into a checkpoint or a draft: all
-   * of it, or a scrubbed copy if the user wants no output on any disk.
-   *
-   * @throws If the scrub options are in error, rather than let outputs through.
+   * of it, or a scrubbed copy if the user wants no output on any disk, or if the options
+   * that would tell cannot be read.
    */
   storable(
     context: NotebookContext,

@@ -2,6 +2,7 @@ import { execFileSync } from 'node:child_process';
 import fs from 'node:fs';
 import path from 'node:path';
 import { code, expect, md, stored, test } from './support/fixtures';
+import { draftsIn, versionsOf } from './support/history';
 import {
   filesWith,
   notice,
@@ -160,6 +161,11 @@ test('a mistake in the options names file and key, and saves nothing', async ({
   await lab.dialog.locator('.jp-Dialog-button').last().click();
   expect(lab.text()).toBe(before);
   expect(await lab.isDirty()).toBe(true);
+  await lab.command('nbscribe:create-checkpoint');
+  const { notebook: checkpoint } = (await versionsOf(lab)).at(-1);
+  expect(checkpoint.cells[0]).toMatchObject({ source: 'ab', outputs: [] });
+  await expect.poll(() => draftsIn(lab)).toContain('"ab"');
+  expect(await draftsIn(lab)).not.toContain('stdout');
 
   lab.write('scrub-on-save = true', 'nbscribe.toml');
   await notice(lab).getByText('Check Again').click();

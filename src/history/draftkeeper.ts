@@ -96,15 +96,24 @@ export class DraftKeeper implements IDisposable {
     }
     const { path, contentsModel } = history.context;
     const time = Date.now();
-    const storable = await history.policy.storable(this._content());
+    const whole = this._content();
+    const storable = await history.policy.storable(whole);
     const content = fitDraft(untrustedNotebook(storable));
     if (!content) {
       throw new DraftTooLargeError();
     }
+    // Recovery then takes the outputs that the policy kept out from the open notebook.
+    const omitted =
+      storable === whole
+        ? content.omitted
+        : [...new Set(['outputs' as const, ...content.omitted])];
     const isFirst = !this._isStored;
     this._isStored = true;
     const base = contentsModel?.hash ?? null;
-    await store.write({ id: this.id, server, path, time, base }, content);
+    await store.write(
+      { id: this.id, server, path, time, base },
+      { ...content, omitted }
+    );
     if (isFirst) {
       await store.prune();
     }

@@ -41,11 +41,9 @@ export class Policy {
     return outputPolicy?.storable(context, content) ?? content;
   }
 
-  allowsOutputs(): Promise<boolean> {
-    return this.storable(PROBE).then(
-      ({ cells }) => cells.some(cell => outputsOf(cell).length > 0),
-      () => false
-    );
+  async allowsOutputs(): Promise<boolean> {
+    const { cells } = await this.storable(PROBE);
+    return cells.some(cell => outputsOf(cell).length > 0);
   }
 
   /** Tell the server of any change, for the checkpoints that come through Jupyter's own API. */

@@ -7,6 +7,7 @@ import { Signal } from '@lumino/signaling';
 import { isJsonObject, type JsonObject } from '../core/json';
 import { mapCells, metadataOf } from '../core/scrub/cells';
 import { cellPairs, hasOutputs, keep } from '../core/scrub/kept';
+import { withoutResults } from '../core/scrub/results';
 import { scrubNotebook, type IScrubResult } from '../core/scrub/rules';
 import type { ILoad, ISave } from '../host/filehooks';
 import type { NotebookContext } from '../host/notebooks';
@@ -99,15 +100,20 @@ export class NotebookScrubber implements IDisposable {
 
   /** See `IOutputPolicy`. It is asked while the user types, so it seldom asks the server. */
   async storable(content: INotebookContent): Promise<INotebookContent> {
-    const { inherited, options } = await this.policy.recall(content.metadata);
-    const request = {
-      file: this.context.path,
-      options: inherited,
-      force: true
-    };
-    return options.storeOutputs && this.policy.options?.storeOutputs !== false
-      ? content
-      : (scrubNotebook(content, request).notebook as INotebookContent);
+    try {
+      const { inherited, options } = await this.policy.recall(content.metadata);
+      const request = {
+        file: this.context.path,
+        options: inherited,
+        force: true
+      };
+      return options.storeOutputs && this.policy.options?.storeOutputs !== false
+        ? content
+        : (scrubNotebook(content, request).notebook as INotebookContent);
+    } catch {
+      // Saving is blocked now, so drafts and checkpoints are all that keep what is typed.
+      return withoutResults(content) as INotebookContent;
+    }
   }
 
   /** Save a scrubbed file, whether or not other saves do. */
