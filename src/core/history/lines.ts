@@ -1,4 +1,7 @@
 import { diffArrays } from 'diff';
+import { isJsonObject } from '../json';
+import { plainText, readValue } from '../storedvalue';
+import type { ICell } from './cells';
 
 /** A cell with more changed lines shows as replaced whole. */
 const MAX_LINE_EDITS = 1000;
@@ -30,4 +33,29 @@ export function compareLines(earlier: string, current: string): Line[] {
       ? lines.toSpliced(head, count, { kind: 'skipped', count })
       : lines;
   });
+}
+
+/** A line for each stored value whose text differs between two versions of a cell. */
+export function compareValues(earlier: ICell, current: ICell): Line[] {
+  const [before, after] = [earlier, current].map(valueLines);
+  return [...new Set([...before.keys(), ...after.keys()])]
+    .filter(key => before.get(key) !== after.get(key))
+    .flatMap((key): Line[] => [
+      { kind: 'removed', text: before.get(key) ?? '' },
+      { kind: 'added', text: after.get(key) ?? '' }
+    ])
+    .filter(line => 'text' in line && line.text);
+}
+
+function valueLines({ attachments }: ICell): Map<string, string> {
+  const lines = new Map<string, string>();
+  for (const [key, attachment] of Object.entries(
+    isJsonObject(attachments) ? attachments : {}
+  )) {
+    const value = readValue(attachment);
+    if (value && 'displays' in value) {
+      lines.set(key, `${key} ${plainText(value.displays[0])}`);
+    }
+  }
+  return lines;
 }

@@ -3,7 +3,7 @@ import type { TranslationBundle } from '@jupyterlab/translation';
 import { Button } from '@jupyterlab/ui-components';
 import * as React from 'react';
 import { isUnchanged, type IRow } from '../../core/history/compare';
-import { compareLines } from '../../core/history/lines';
+import { compareLines, compareValues } from '../../core/history/lines';
 import { Note } from './list';
 import type { IComparison } from './model';
 
@@ -63,10 +63,15 @@ function CellChange(props: IProps & { row: IRow }): React.ReactElement {
   const { earlier, current, changes } = row;
   const before = earlier?.cell.source ?? '';
   const after = current?.cell.source ?? '';
-  const lines = React.useMemo(
+  const text = React.useMemo(
     () => compareLines(before, after),
     [before, after]
   );
+  const values =
+    earlier && current ? compareValues(earlier.cell, current.cell) : [];
+  // Values name their expressions, and so need no unchanged text around them.
+  const lines =
+    before === after && values.length > 0 ? values : [...text, ...values];
   return (
     <section className="jp-nbscribe-history-cell">
       <header>

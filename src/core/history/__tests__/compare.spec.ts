@@ -1,8 +1,9 @@
+import { textValue, writeValue } from '../../storedvalue';
 import { backoff, isInterval } from '../backoff';
 import { isSameWork, untrustedNotebook, type ICell } from '../cells';
 import { compareCells, isUnchanged } from '../compare';
 import { completeDraft, fitDraft } from '../draft';
-import { compareLines } from '../lines';
+import { compareLines, compareValues } from '../lines';
 
 const cell = (source: string, rest = {}): ICell => ({
   cell_type: 'code',
@@ -80,6 +81,29 @@ it('compareLines leaves out long unchanged stretches', () => {
     ...['4', '5', '6', 'old', 'new']
   ]);
   expect(lines.slice(-2).map(line => line.kind)).toEqual(['removed', 'added']);
+});
+
+it('compareValues lists the values that changed, came or went', () => {
+  const holding = (values: Record<string, string>) =>
+    cell('', {
+      attachments: Object.fromEntries(
+        Object.entries(values).map(([code, text]) => [
+          `<< ${code} >>`,
+          writeValue(textValue(text))
+        ])
+      )
+    });
+  expect(
+    compareValues(
+      holding({ a: '1', b: '2', c: '3' }),
+      holding({ a: '1', b: '5', d: '4' })
+    )
+  ).toEqual([
+    { kind: 'removed', text: '<< b >> 2' },
+    { kind: 'added', text: '<< b >> 5' },
+    { kind: 'removed', text: '<< c >> 3' },
+    { kind: 'added', text: '<< d >> 4' }
+  ]);
 });
 
 describe('a stored notebook', () => {
