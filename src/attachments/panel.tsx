@@ -4,6 +4,7 @@ import { Button, LabIcon, ReactWidget } from '@jupyterlab/ui-components';
 import type { Message } from '@lumino/messaging';
 import { Throttler } from '@lumino/polling';
 import * as React from 'react';
+import { emptyState } from '../host/emptystate';
 import { formatSize } from '../host/format';
 import { ItemActions } from './itemactions';
 import { listItems } from './items';
@@ -29,6 +30,7 @@ export class AttachmentsPanel extends ReactWidget {
     this.id = 'nbscribe-attachments';
     this.title.icon = paperclipIcon;
     this.title.caption = trans.__('Attachments');
+    this.addClass('jp-nbscribe-sidePanel');
     this.addClass('jp-nbscribe-attachments');
     this.node.setAttribute('role', 'region');
     this.node.setAttribute('aria-label', trans.__('Attachments'));
@@ -55,7 +57,9 @@ export class AttachmentsPanel extends ReactWidget {
     ];
     return (
       <>
-        <h2>{trans.__('Attachments')}</h2>
+        <div className="jp-nbscribe-sidePanel-header">
+          <h2>{trans.__('Attachments')}</h2>
+        </div>
         <div className="jp-nbscribe-attachments-scope" role="group">
           {scopes.map(([scope, label]) => (
             <button
@@ -79,7 +83,7 @@ export class AttachmentsPanel extends ReactWidget {
     const trans = this._trans;
     const panel = this._panel;
     if (!panel || panel.isDisposed) {
-      return placeholder(trans.__('Open a notebook to see its attachments.'));
+      return emptyState(trans.__('Open a notebook to see its attachments.'));
     }
     const isWhole = this._scope === 'notebook';
     const active = panel.content.activeCell?.model;
@@ -88,7 +92,7 @@ export class AttachmentsPanel extends ReactWidget {
         ? listItems(panel.context.model, isWhole ? undefined : active)
         : [];
     if (items.length === 0) {
-      return placeholder(
+      return emptyState(
         isWhole
           ? trans.__('This notebook has no attachments.')
           : trans.__('This cell has no attachments.'),
@@ -152,14 +156,4 @@ export class AttachmentsPanel extends ReactWidget {
   });
   private _tracker: INotebookTracker;
   private _trans: TranslationBundle;
-}
-
-function placeholder(...lines: string[]): React.ReactElement {
-  return (
-    <div className="jp-nbscribe-attachments-empty">
-      {lines.map(line => (
-        <p key={line}>{line}</p>
-      ))}
-    </div>
-  );
 }

@@ -1,5 +1,6 @@
 import type { TranslationBundle } from '@jupyterlab/translation';
 import * as React from 'react';
+import { emptyState } from '../../host/emptystate';
 import { formatSize } from '../../host/format';
 import { formatTime, titleOf } from '../describe';
 import type { IVersion } from '../versions';
@@ -18,7 +19,7 @@ export function Note(props: React.PropsWithChildren): React.ReactElement {
 export function VersionList({ model, trans }: IProps): React.ReactElement {
   const { history, versions, listError, selected } = model;
   if (!history) {
-    return <Note>{trans.__('Open a notebook to see its history.')}</Note>;
+    return emptyState(trans.__('Open a notebook to see its history.'));
   }
   const onKeyDown = (event: React.KeyboardEvent): void => {
     const step = { ArrowDown: 1, ArrowUp: -1 }[event.key];
@@ -42,9 +43,8 @@ export function VersionList({ model, trans }: IProps): React.ReactElement {
       {listError && (
         <Note>{trans.__('The history cannot be read: %1', listError)}</Note>
       )}
-      {versions?.length === 0 && (
-        <Note>{trans.__('No versions yet. Saving makes one.')}</Note>
-      )}
+      {versions?.length === 0 &&
+        emptyState(trans.__('No versions yet. Saving makes one.'))}
       <div
         role="listbox"
         tabIndex={0}

@@ -26,10 +26,13 @@ export class HistoryPanel extends Panel {
     this.id = 'nbscribe-history';
     this.title.icon = historyIcon;
     this.title.caption = trans.__('Notebook History');
+    this.addClass('jp-nbscribe-sidePanel');
     this.addClass('jp-nbscribe-history');
     this.node.setAttribute('role', 'region');
     this.node.setAttribute('aria-label', this.title.caption);
-    this._addPart('header', () => this._renderHeader());
+    this._addPart('header', () => this._renderHeader()).addClass(
+      'jp-nbscribe-sidePanel-header'
+    );
     this._addPart('list', () => <VersionList model={model} trans={trans} />);
     this._addPart('actions', () => this._renderActions());
     this._details = this._addPart('details', () => this._renderDetails());
