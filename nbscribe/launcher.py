@@ -27,6 +27,8 @@ def find_node() -> str | None:
 
 def main() -> int:
     arguments = sys.argv[1:]
+    if len(arguments) == 2 and arguments[0] == "help":
+        arguments = [arguments[1], "--help"]
     if arguments and arguments[0] in _PYTHON_COMMANDS:
         from nbscribe.reports.cli import main as run_in_python
 

@@ -128,7 +128,7 @@ def test_a_huge_project_file_is_refused(sandbox):
         ("clean --preset nb-clean --keep-inline-values", 64, "not a rule of nb-clean"),
         ("add-filter a.ipynb", 64, "unexpected argument"),
         ("add-filter", 78, "not a git repository"),
-        ("freeze", 69, "pip install nbscribe"),
+        ("freeze", 69, "part of the Python package"),
     ],
 )
 def test_mistakes(sandbox, arguments, exit_code, message):
@@ -162,6 +162,7 @@ def test_a_long_run_shows_progress_only_on_a_terminal(sandbox):
 def test_the_launcher_runs_node_or_says_where_to_get_it(sandbox):
     assert sandbox.run(*LAUNCHER, "clean", stdin=DIRTY).stdout == CLEAN
     sandbox.run(*LAUNCHER, "check", stdin=DIRTY, expect=1)
+    assert "--timeout" in sandbox.run(*LAUNCHER, "help", "execute").out
     message = sandbox.run(*LAUNCHER, "check", PATH="", expect=69).err
     assert "PATH" in message
     assert "nbscribe[node]" in message

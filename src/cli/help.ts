@@ -11,7 +11,7 @@ Let git do it, and keep your outputs:
   status         Show what is installed, which rules apply, and what to mend
   refresh        Tell git that notebooks which were only re-run are unchanged
 
-Reports, with the Python package (pip install nbscribe):
+Reports, with the Python package:
   execute        Run a notebook, its inline expressions included
   freeze         Write a copy with values in place of expressions
   import         Convert another tool's inline expressions

@@ -62,7 +62,7 @@ function commandNamed(name: string): ICommand {
   if (PYTHON_COMMANDS.includes(name)) {
     throw new Failure(
       Exit.unavailable,
-      `${name} is part of the Python package. Run "pip install nbscribe", and use the nbscribe command that it installs.`
+      `${name} is part of the Python package. Install that with pip, and use its nbscribe command.`
     );
   }
   const meant = closestName(name, [...COMMANDS.keys(), ...PYTHON_COMMANDS]);
