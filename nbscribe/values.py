@@ -32,6 +32,16 @@ def is_stored_value(attachment: object) -> bool:
     return isinstance(attachment, dict) and VALUE_MIME in attachment
 
 
+def take_values(cell: dict[str, Any]) -> dict[str, Any]:
+    """Remove a cell's stored values and return them. Its other attachments stay."""
+    attachments = cell.get("attachments", {})
+    keys = [key for key in attachments if is_stored_value(attachments[key])]
+    values = {key: attachments.pop(key) for key in keys}
+    if values and not attachments:
+        del cell["attachments"]
+    return values
+
+
 def write_value(value: Value) -> dict[str, Any]:
     """The attachment that stores `value`; the inverse of `read_value`."""
     if "displays" not in value:

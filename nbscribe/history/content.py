@@ -6,7 +6,7 @@ from typing import Any
 import nbformat
 from nbformat import NotebookNode
 
-from nbscribe.values import is_stored_value
+from nbscribe.values import take_values
 
 # nbformat checks little before it walks a notebook, so it fails in all of these ways.
 _MALFORMED = (
@@ -47,9 +47,7 @@ def without_outputs(content: bytes) -> bytes:
             if cell.get("outputs"):
                 cell.update(outputs=[], execution_count=None)
                 found = True
-            attachments = cell.get("attachments", {})
-            for key in [key for key, value in attachments.items() if is_stored_value(value)]:
-                del attachments[key]
+            if take_values(cell):
                 found = True
     except _MALFORMED as error:
         raise NotANotebookError(f"the content is not a notebook ({error!r})") from error

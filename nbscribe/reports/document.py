@@ -9,10 +9,10 @@ from nbformat import NotebookNode
 
 from nbscribe.embedded.entries import from_attachment, to_bytes
 from nbscribe.syntax.places import Place
-from nbscribe.values import expressions_enabled
+from nbscribe.values import expressions_enabled, take_values
 
 from .problems import Problem
-from .render.cells import drop_values, write_values
+from .render.cells import write_values
 from .render.images import EXTENSIONS, Image
 from .render.pandoctargets import RstTarget
 from .render.targets import HtmlTarget, Target
@@ -39,7 +39,7 @@ def write_document(
             front_matter, cell.source = cell.source[:start], cell.source[start:]
             errors += write_values(cell, (indices or {}).get(id(cell), index), target)
             cell.source = front_matter + cell.source
-        drop_values(cell)
+        take_values(cell)
         _link_attachments(cell, target)
         cell.source += target.footer()
     write_title_block(notebook, block, target)

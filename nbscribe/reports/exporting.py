@@ -11,11 +11,10 @@ from nbconvert.utils.exceptions import ConversionException
 from nbformat import NotebookNode
 from traitlets import Bool
 
-from nbscribe.values import expressions_enabled
+from nbscribe.values import expressions_enabled, take_values
 
 from .document import write_document
 from .problems import Problem
-from .render.cells import drop_values
 from .render.images import Image
 from .render.pandoctargets import LatexTarget, PandocTarget, RstTarget
 from .render.targets import HtmlTarget, Target
@@ -87,5 +86,5 @@ class ForgetValuesPreprocessor(Preprocessor):
 
     def preprocess(self, nb: NotebookNode, resources: Resources) -> tuple[NotebookNode, Resources]:
         for cell in nb.cells if expressions_enabled(nb) else ():
-            drop_values(cell)
+            take_values(cell)
         return nb, resources

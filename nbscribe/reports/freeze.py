@@ -5,10 +5,10 @@ from functools import partial
 
 from nbformat import NotebookNode
 
-from nbscribe.values import expressions_enabled
+from nbscribe.values import expressions_enabled, take_values
 
 from .problems import Problem
-from .render.cells import drop_values, write_values
+from .render.cells import write_values
 from .render.images import Image
 from .render.targets import Target
 
@@ -20,7 +20,7 @@ def freeze(notebook: NotebookNode) -> tuple[NotebookNode, list[Problem]]:
     for index, cell in enumerate(frozen.cells):
         if expressions_enabled(frozen):
             problems += write_values(cell, index, Target(partial(_attach, cell)))
-        drop_values(cell)
+        take_values(cell)
     return frozen, problems
 
 

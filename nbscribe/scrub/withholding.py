@@ -1,6 +1,6 @@
 """Taking the outputs out of a notebook that is too heavy for a browser."""
 
-from nbscribe.values import is_stored_value
+from nbscribe.values import take_values
 
 from .store import Json, encode_blob
 
@@ -28,16 +28,7 @@ def withhold(notebook: Json) -> tuple[Json, dict[str, bytes]]:
             )
             cell.update(outputs=[], execution_count=None)
         else:
-            cells.append({"blob": keep("attachments", _take_values(cell))})
+            cells.append({"blob": keep("attachments", take_values(cell))})
     widgets = keep("widgets", notebook["metadata"].pop("widgets", None))
     sizes = {key: len(data) for key, data in blobs.items()}
     return {"cells": cells, "widgets": [widgets] if widgets else [], "sizes": sizes}, blobs
-
-
-def _take_values(cell: Json) -> Json:
-    attachments = cell.get("attachments", {})
-    keys = [key for key, bundle in attachments.items() if is_stored_value(bundle)]
-    values = {key: attachments.pop(key) for key in keys}
-    if values and not attachments:
-        del cell["attachments"]
-    return values

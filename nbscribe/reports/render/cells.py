@@ -16,7 +16,6 @@ from nbscribe.syntax.tokenizer import find_expressions
 from nbscribe.values import (
     Display,
     describe_failure,
-    is_stored_value,
     plain_text,
     read_value,
 )
@@ -49,15 +48,6 @@ def write_values(cell: NotebookNode, index: int, target: Target) -> list[Problem
         text.add_source(after)
     cell.source = str(text)
     return list(dict.fromkeys(problems))
-
-
-def drop_values(cell: NotebookNode) -> None:
-    """Remove a cell's stored values, and keep its other attachments."""
-    attachments = cell.get("attachments", {})
-    for key in [key for key in attachments if is_stored_value(attachments[key])]:
-        del attachments[key]
-        if not attachments:
-            del cell["attachments"]
 
 
 @dataclass(frozen=True)

@@ -11,8 +11,8 @@ from nbformat import NotebookNode
 
 from nbscribe.embedded.headless import collect
 from nbscribe.reports.problems import Problem
-from nbscribe.reports.render.cells import drop_values
 from nbscribe.syntax.tokenizer import find_expressions
+from nbscribe.values import take_values
 
 from .client import PROBLEMS_KEY, ExpressionClient
 
@@ -95,4 +95,4 @@ def _clear(cells: list[NotebookNode], client: ExpressionClient) -> None:
         if cell.cell_type == "code":
             cell.update(outputs=[], execution_count=None)
         elif client.has_expressions(cell):
-            drop_values(cell)
+            take_values(cell)
