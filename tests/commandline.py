@@ -12,7 +12,6 @@ import pytest
 from nbscribe.launcher import PROGRAM, find_node
 
 PROJECT = Path(__file__).parents[1]
-CORPUS = Path(os.environ.get("NBSCRIBE_CORPUS", PROJECT.parent / "shared" / "notebooks"))
 NBSCRIBE = [find_node(), PROGRAM]
 
 posix_only = pytest.mark.skipif(os.name != "posix", reason="needs POSIX files and processes")
@@ -28,9 +27,10 @@ def program(name):
 
 
 def corpus():
-    files = sorted(CORPUS.rglob("*.ipynb"))
-    if not files:
+    if not (folder := os.environ.get("NBSCRIBE_CORPUS")):
         pytest.skip("There is no folder of real notebooks: set NBSCRIBE_CORPUS.")
+    files = sorted(Path(folder).rglob("*.ipynb"))
+    assert files, f"{folder} has no notebooks"
     return files
 
 

@@ -1,17 +1,15 @@
 import fs from 'node:fs';
 import path from 'node:path';
-import { PROJECT } from './server';
 
 /** Other people's notebooks, which are not part of the project. */
-const FOLDER =
-  process.env.NBSCRIBE_CORPUS ?? path.join(PROJECT, '../shared/notebooks');
+const FOLDER = process.env.NBSCRIBE_CORPUS ?? '';
 
 export const NO_CORPUS =
   'There is no folder of real notebooks: set NBSCRIBE_CORPUS.';
 
-/** The paths of those that are JSON; empty if the folder is absent. */
+/** The paths of those that are JSON; empty if no folder is named. */
 export function corpus(): string[] {
-  const names = fs.existsSync(FOLDER)
+  const names = FOLDER
     ? fs.readdirSync(FOLDER, { recursive: true, encoding: 'utf8' })
     : [];
   return names
