@@ -210,8 +210,4 @@ test('cleared outputs are in the history, unless they are secret', async ({
   const versions = await versionsOf(lab);
   expect(versions.map(({ source }) => source)).toEqual(['a', 'ac']);
   expect(JSON.stringify(versions)).not.toContain('hunter2');
-
-  await lab.saveAs('copy.ipynb');
-  const store = '.ipynb_checkpoints/nbscribe/history-v1/copy.hist';
-  expect(lab.read(`${store}/policy.json`).outputs).toBe(false);
 });

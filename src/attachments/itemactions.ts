@@ -1,9 +1,10 @@
 // What the buttons of a row in the panel do.
-import { InputDialog, showErrorMessage } from '@jupyterlab/apputils';
+import { InputDialog } from '@jupyterlab/apputils';
 import type { NotebookPanel } from '@jupyterlab/notebook';
 import type { TranslationBundle } from '@jupyterlab/translation';
 import { attachmentsOf } from '../host/cellattachments';
 import { sourceOf } from '../host/notebooks';
+import { reporting } from '../host/reporting';
 import {
   addFiles,
   isEditable,
@@ -101,14 +102,12 @@ export class ItemActions {
     );
   }
 
-  private async _change(title: string, change: () => void): Promise<void> {
-    try {
+  private _change(title: string, change: () => void): Promise<void> {
+    return reporting(title, () => {
       change();
       // The keys that undo work only there.
       this._panel.content.activate();
-    } catch (error) {
-      await showErrorMessage(title, error as Error);
-    }
+    });
   }
 
   private _panel: NotebookPanel;

@@ -8,8 +8,8 @@ import { PathExt } from '@jupyterlab/coreutils';
 import type { TranslationBundle } from '@jupyterlab/translation';
 import { LabIcon } from '@jupyterlab/ui-components';
 import { addNotebookCommand, type ICommandHost } from '../host/commands';
-import { reporting } from '../host/errors';
 import { activeNotebook, type NotebookContext } from '../host/notebooks';
+import { reporting } from '../host/reporting';
 import type { NotebookHistory } from './notebookhistory';
 import { CommandIDs } from './tokens';
 

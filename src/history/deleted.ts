@@ -4,7 +4,7 @@ import { PathExt } from '@jupyterlab/coreutils';
 import type { IDefaultFileBrowser } from '@jupyterlab/filebrowser';
 import { Widget } from '@lumino/widgets';
 import type { ICommandHost } from '../host/commands';
-import { reporting } from '../host/errors';
+import { reporting } from '../host/reporting';
 import { ServerRoute } from '../host/server';
 import { confirmErase } from './checkpointcommands';
 import { formatMoment } from './describe';

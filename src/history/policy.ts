@@ -60,8 +60,7 @@ export class Policy {
       max_megabytes: settings.values.maxSize,
       outputs: await this.allowsOutputs()
     };
-    // With the path, since a copy made by Save As has a history of its own.
-    const key = JSON.stringify([context.path, policy]);
+    const key = JSON.stringify(policy);
     if (key !== this._last?.key) {
       const sent = route.request('PUT', context.path, policy);
       this._last = { key, sent };

@@ -9,7 +9,6 @@ import { ITranslator } from '@jupyterlab/translation';
 import { historyIcon } from '@jupyterlab/ui-components';
 import { MAX_DRAFT_SIZE } from '../core/history/draft';
 import { Banner } from '../host/banner';
-import { reporting } from '../host/errors';
 import { formatSize } from '../host/format';
 import { bundleOf } from '../host/language';
 import {
@@ -17,6 +16,7 @@ import {
   extendPanels,
   type NotebookContext
 } from '../host/notebooks';
+import { reporting } from '../host/reporting';
 import { formatMoment } from './describe';
 import { DraftTooLargeError } from './draftkeeper';
 import { DraftStore } from './draftstore';

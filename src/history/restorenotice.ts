@@ -1,7 +1,7 @@
 // A restore asks nothing beforehand, and offers Undo afterwards.
 import { Notification } from '@jupyterlab/apputils';
 import type { TranslationBundle } from '@jupyterlab/translation';
-import { reporting } from '../host/errors';
+import { reporting } from '../host/reporting';
 import { formatMoment } from './describe';
 import type { NotebookHistory } from './notebookhistory';
 import type { IVersion } from './versions';

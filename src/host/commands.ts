@@ -4,8 +4,8 @@ import type { INotebookTracker, NotebookPanel } from '@jupyterlab/notebook';
 import type { TranslationBundle } from '@jupyterlab/translation';
 import type { CommandRegistry } from '@lumino/commands';
 import type { ReadonlyPartialJSONObject } from '@lumino/coreutils';
-import { reporting } from './errors';
 import { activeNotebook } from './notebooks';
+import { reporting } from './reporting';
 
 /** What every feature needs in order to add its commands. */
 export interface ICommandHost {

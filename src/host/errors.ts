@@ -1,4 +1,3 @@
-import { showErrorMessage } from '@jupyterlab/apputils';
 import { ServerConnection } from '@jupyterlab/services';
 
 /** By this name, JupyterLab knows a save that the user called off, and shows no dialog. */
@@ -31,18 +30,4 @@ export function unlessMissing<T>(request: Promise<T>): Promise<T | undefined> {
     }
     return undefined;
   });
-}
-
-/** Do what the user asked for, and tell them if it fails. */
-export async function reporting(
-  title: string,
-  action: () => unknown
-): Promise<void> {
-  try {
-    await action();
-  } catch (error) {
-    if (!isCancellation(error)) {
-      await showErrorMessage(title, error as Error);
-    }
-  }
 }

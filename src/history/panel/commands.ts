@@ -3,7 +3,7 @@ import { Dialog, showDialog, type ICommandPalette } from '@jupyterlab/apputils';
 import type { TranslationBundle } from '@jupyterlab/translation';
 import type { ReadonlyPartialJSONObject } from '@lumino/coreutils';
 import type { Widget } from '@lumino/widgets';
-import { reporting } from '../../host/errors';
+import { reporting } from '../../host/reporting';
 import { reveal } from '../../host/shell';
 import { formatMoment, titleOf } from '../describe';
 import type { NotebookHistory } from '../notebookhistory';
