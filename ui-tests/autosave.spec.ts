@@ -18,21 +18,20 @@ const STOCK = '@jupyterlab/docmanager-extension:plugin';
 /** Returns once JupyterLab's autosaver, set to a second, has saved a text file twice. */
 async function letStockAutosaveRun(lab: Lab): Promise<void> {
   lab.write('old', 'notes.txt');
-  const id = await lab.page.evaluate(async path => {
+  const model = await lab.page.evaluateHandle(async path => {
     const { commands } = window.jupyterapp;
-    const widget = await commands.execute('docmanager:open', { path });
-    await widget.context.ready;
-    return widget.id;
+    const { context } = await commands.execute('docmanager:open', { path });
+    await context.ready;
+    return context.model;
   }, lab.path('notes.txt'));
   for (const text of ['one', 'two']) {
-    await lab.page.evaluate(
-      ([id, text]) =>
-        [...window.jupyterapp.shell.widgets('main')]
-          .find(widget => widget.id === id)
-          .context.model.sharedModel.updateSource(0, 3, text),
-      [id, text]
+    await model.evaluate(
+      (model, text) => model.sharedModel.updateSource(0, 3, text),
+      text
     );
     await expect.poll(() => lab.text('notes.txt')).toBe(text);
+    // JupyterLab would mark an edit as saved that is made before this save has ended.
+    await lab.page.waitForFunction(model => !model.dirty, model);
   }
 }
 

@@ -1,5 +1,6 @@
 import fs from 'node:fs';
 import { code, expect, md, notebook, stored, test } from './support/fixtures';
+import { draftsIn, holdNextSave } from './support/history';
 import type { Lab } from './support/lab';
 
 const MARK = '<< globals().update(marker=1) >>';
@@ -270,9 +271,15 @@ test("`jupyter trust` and JupyterLab's Trust Notebook trust expressions too", as
   await lab.answer('Cancel');
   await expect(lab.dialog).toBeHidden();
   await lab.expectStates('blocked');
+  const save = await holdNextSave(lab);
   await lab.start('notebook:trust');
-  const recorded = lab.page.waitForResponse(/nbscribe\/trust\//);
   await lab.answer('Trust');
+  // The answer must outlast a slow save, during which what is held back is counted again.
+  const release = await save.arrived;
+  await lab.inPanel(({ model }) => model!.setMetadata('title', 'Slow'));
+  await expect.poll(() => draftsIn(lab)).toContain('Slow');
+  const recorded = lab.page.waitForResponse(/nbscribe\/trust\//);
+  release();
   await recorded;
   await lab.reopen({ kernel: false });
   await lab.expectStates('unevaluated');

@@ -62,7 +62,9 @@ export function addCommands(
     }
     const sync = syncOf(panel);
     const heldBack = sync.trust.heldBack();
+    sync.trust.isStockTrusting = true;
     const follow = async (): Promise<void> => {
+      sync.trust.isStockTrusting = false;
       if (
         !sync.isDisposed &&
         [...sync.trust.model.cells].every(cell => cell.trusted)

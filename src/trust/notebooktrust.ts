@@ -33,6 +33,9 @@ export class NotebookTrust implements INotebookTrust, IDisposable {
 
   readonly model: INotebookModel;
 
+  /** Whether JupyterLab's Trust Notebook is under way, whose answer is in the cells' marks. */
+  isStockTrusting = false;
+
   get changed(): ISignal<this, void> {
     return this._changed;
   }

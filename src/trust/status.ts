@@ -41,8 +41,10 @@ export class TrustStatus implements IDisposable {
     this._heldBack = this._trust.heldBack();
     const { expressions, values } = this._heldBack;
     // JupyterLab's Trust Notebook asks the user only if some cell is not marked as trusted.
-    for (const { index } of [...expressions, ...values]) {
-      this._trust.model.cells.get(index).trusted = false;
+    if (!this._trust.isStockTrusting) {
+      for (const { index } of [...expressions, ...values]) {
+        this._trust.model.cells.get(index).trusted = false;
+      }
     }
     this._changed.emit();
   }
