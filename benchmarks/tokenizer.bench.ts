@@ -4,10 +4,11 @@ import { race, report } from './measure';
 
 const megabyteOf = (unit: string) => unit.repeat(Math.ceil(1e6 / unit.length));
 
-// Each text ends in an expression, or the tokenizer would return without reading it.
+// Each text ends in a new expression, or the tokenizer would answer without reading it.
+let serial = 0;
 const time = (text: string) => () => {
   const start = performance.now();
-  findExpressions(`${text} << x >>`);
+  findExpressions(`${text} << ${serial++} >>`);
   return performance.now() - start;
 };
 
