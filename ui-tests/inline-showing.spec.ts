@@ -71,7 +71,8 @@ test('values stand in headings, lists, tables, quotes, HTML and math', async ({
   await expect(lab.cell(2).locator('strong')).toHaveText('12');
   await expect(lab.cell(3).locator('math')).toHaveText([
     'y=1,200x',
-    '12}$ \\x'
+    // MathJax 3 and 4 draw a backslash with different characters.
+    /^12}\$\s[\\∖]x$/
   ]);
   await expect(lab.cell(1).locator('h1, h2')).toHaveText([
     /^1\. One/,

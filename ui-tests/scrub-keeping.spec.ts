@@ -135,6 +135,10 @@ test('a notebook opens without its outputs, and a save loses none', async ({
       bodies.push(response.text().catch(() => ''));
     }
   });
+  // A reload closes a notebook that is not yet in the saved layout.
+  const isInLayout = lab.page.waitForResponse(response =>
+    /"current":"notebook:/.test(response.request().postData() ?? '')
+  );
   await lab.command('filebrowser:refresh');
   await lab.page
     .locator('.jp-DirListing-item', { hasText: 'report.ipynb' })
@@ -148,6 +152,7 @@ test('a notebook opens without its outputs, and a save loses none', async ({
   expect(received).toContain('<< x >>');
   expect(received).not.toContain('heavy');
 
+  await isInLayout;
   await lab.page.reload();
   await lab.open();
   await expect(notice(lab)).toContainText('Opened without');

@@ -92,7 +92,8 @@ test('a working day: values, scrubbed saves, autosave, history, trust and git', 
     await lab.type(1, ' Unsaved.');
     await expect(statusOf(lab)).toContainText('Changed on disk');
     await lab.start('docmanager:save');
-    await lab.answer('Reload from Disk');
+    // It reads Revert up to JupyterLab 4.6.
+    await lab.answer(/^(Reload from Disk|Revert)$/);
     await lab.expectStates('fresh', 'blocked');
     await expect(lab.values.first()).toHaveText('40');
     await expect.poll(() => shown(lab)).toEqual(['rows 21', '', '']);

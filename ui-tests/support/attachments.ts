@@ -47,12 +47,9 @@ export async function expectImages(cell: Locator, ...widths: number[]) {
     .toEqual(widths);
 }
 
-/** Open a notebook with no kernel, and wait for JupyterLab to clear its undo history. */
-export async function create(lab: Lab, cells: object[], trusted = true) {
-  await lab.create(cells, { kernel: false, trusted });
-  await expect
-    .poll(() => lab.inPanel(({ model }) => model!.sharedModel.canUndo()))
-    .toBe(false);
+/** Write a notebook and open it with no kernel. */
+export function create(lab: Lab, cells: object[], trusted = true) {
+  return lab.create(cells, { kernel: false, trusted });
 }
 
 export function sources(lab: Lab): Promise<string[]> {

@@ -74,6 +74,12 @@ export class Lab {
       await this.trust(options.name);
     }
     await this.open(options);
+    // JupyterLab clears the undo history only when its first checkpoint is made.
+    await expect
+      .poll(() => this.inPanel(({ model }) => model!.sharedModel.canUndo()), {
+        intervals: [20]
+      })
+      .toBe(false);
   }
 
   async open({ name = FILE, kernel = true }: IOpenOptions = {}): Promise<void> {
@@ -160,7 +166,7 @@ export class Lab {
     return this.page.locator('.jp-Dialog-content');
   }
 
-  async answer(button: string): Promise<void> {
+  async answer(button: string | RegExp): Promise<void> {
     await this.dialog
       .locator('.jp-Dialog-button')
       .getByText(button, { exact: true })
