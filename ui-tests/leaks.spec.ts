@@ -79,7 +79,10 @@ test('opening and closing 50 notebooks leaves no listener, timer or widget behin
       timers: window.ourTimers.size,
       elements: document.querySelectorAll('[class*="jp-nbscribe"]').length,
       // Whatever of ours is still connected to a notebook's signals keeps its model alive.
-      notebooks: window.models.filter(model => model.deref()).length
+      // Before 4.7 JupyterLab keeps most models alive itself, so the count tells nothing.
+      ...(!/^4\.[0-6]\./.test(window.jupyterapp.version) && {
+        notebooks: window.models.filter(model => model.deref()).length
+      })
     }));
     return {
       ...inPage,
