@@ -34,7 +34,9 @@ export class HistoryPanel extends Panel {
       'jp-nbscribe-sidePanel-header'
     );
     this._addPart('list', () => <VersionList model={model} trans={trans} />);
-    this._addPart('actions', () => this._renderActions());
+    this._addPart('actions', () => this._renderActions()).addClass(
+      'jp-nbscribe-sidePanel-header'
+    );
     this._details = this._addPart('details', () => this._renderDetails());
     model.stateChanged.connect(this._updatePreview, this);
   }
