@@ -35,6 +35,15 @@ async function letStockAutosaveRun(lab: Lab): Promise<void> {
   }
 }
 
+async function kernelHasIntroducedItself(lab: Lab): Promise<void> {
+  await expect
+    .poll(() => lab.inPanel(({ model }) => model!.metadata))
+    .toMatchObject({
+      kernelspec: { display_name: expect.stringContaining('ipykernel') },
+      language_info: { version: expect.any(String) }
+    });
+}
+
 test('one autosaver follows the settings and the notebook', async ({ lab }) => {
   await lab.configure(STOCK, 'autosaveInterval', 1);
   await lab.configure(AUTOSAVE, 'interval', 0);
@@ -77,7 +86,8 @@ test('saves after a run and on leaving, but not for being opened', async ({
   await lab.configure(STOCK, 'autosaveInterval', 1);
   await lab.configure(AUTOSAVE, 'interval', 1);
   await lab.create([code('6 * 7')]);
-  await expect.poll(() => lab.isDirty()).toBe(true);
+  await kernelHasIntroducedItself(lab);
+  expect(await lab.isDirty()).toBe(false);
   await letStockAutosaveRun(lab);
   expect(lab.text()).toBe(JSON.stringify(notebook([code('6 * 7')])));
 
@@ -91,6 +101,18 @@ test('saves after a run and on leaving, but not for being opened', async ({
   await lab.type(0, '0');
   await lab.command('launcher:create');
   await expect.poll(() => lab.text()).toContain('6 * 70');
+});
+
+test('a kernel that starts does not hide an earlier edit', async ({ lab }) => {
+  await lab.configure(AUTOSAVE, 'interval', 0);
+  await lab.create([code('1')], { kernel: false });
+  await lab.type(0, '2');
+  await lab.inPanel(async ({ sessionContext }) => {
+    await sessionContext.changeKernel({ name: 'python3' });
+  });
+  await kernelHasIntroducedItself(lab);
+  expect(await lab.isDirty()).toBe(true);
+  await expect(statusOf(lab)).toContainText('Unsaved');
 });
 
 test('an edit during a save stays unsaved, and saves take turns', async ({

@@ -29,15 +29,12 @@ export class Edits {
   /** Whether there is work that the file lacks. Merely opening a notebook makes none. */
   get areUnsaved(): boolean {
     const { isDisposed, isReady, model } = this._context;
-    const isKernelOnly =
-      this._revision > this._lastClean && this._lastEdit <= this._lastClean;
-    return !isDisposed && isReady && model.dirty && !isKernelOnly;
+    return !isDisposed && isReady && model.dirty;
   }
 
   /** Leave the notebook dirty if it was edited after `revision`, which is what the file holds. */
   markSavedUpTo(revision: number): void {
     if (this._lastEdit > revision) {
-      this._lastClean = revision;
       this._context.model.dirty = true;
     }
   }
@@ -49,10 +46,29 @@ export class Edits {
   // The model emits this just before the `contentChanged` of the same change.
   private _onMetadataChanged(_: unknown, change: IMapChange): void {
     const { key, oldValue, newValue } = change;
+    const isSameKernel = !oldValue?.name || oldValue.name === newValue?.name;
     this._isKernelChange =
-      key === 'language_info' ||
-      (key === 'kernelspec' &&
-        (!oldValue?.name || oldValue.name === newValue?.name));
+      !!this._context.sessionContext.session?.kernel &&
+      (key === 'language_info' || (key === 'kernelspec' && isSameKernel));
+    if (this._isKernelChange) {
+      this._stayClean();
+    }
+  }
+
+  /**
+   * JupyterLab is about to mark the notebook dirty. A scrubbed file lacks the language's
+   * version, so it would ask to be saved each time that it had merely been opened.
+   */
+  private _stayClean(): void {
+    const { model } = this._context;
+    const lastEdit = this._lastEdit;
+    if (!model.dirty && !model.collaborative) {
+      queueMicrotask(() => {
+        if (!this._context.isDisposed && this._lastEdit === lastEdit) {
+          model.dirty = false;
+        }
+      });
+    }
   }
 
   private _onContentChanged(): void {
@@ -66,9 +82,6 @@ export class Edits {
 
   private _onStateChanged(_: unknown, change: IChangedArgs<unknown>): void {
     if (change.name === 'dirty') {
-      if (!change.newValue) {
-        this._lastClean = this._revision;
-      }
       this._changed.emit();
     }
   }
@@ -76,7 +89,6 @@ export class Edits {
   private _changed = new Signal<this, void>(this);
   private _context: NotebookContext;
   private _isKernelChange = false;
-  private _lastClean = 0;
   private _lastEdit = 0;
   private _revision = 0;
 }
