@@ -145,11 +145,10 @@ function takeOver(git: Git, previous: string): number {
     );
   }
   // Git would overwrite a file that it believes unchanged without showing it to the filter.
-  const { errors } = runFilter(
+  runFilter(
     git,
     filteredNotebooks(git, []).map(({ file }) => file)
   );
-  new Set(errors).forEach(error => warn(error.replace(/^nbscribe: /, '')));
   return Exit.ok;
 }
 

@@ -10,7 +10,7 @@ import {
   lookingChanged,
   runFilter
 } from '../git/refresh';
-import { plural, say, warn } from '../io/terminal';
+import { plural, say } from '../io/terminal';
 import type { ICommand } from './command';
 
 export const refresh: ICommand = {
@@ -62,16 +62,15 @@ function refreshIndex(
   paths: readonly string[]
 ): { refreshed: string[]; exitCode: number } {
   const suspects = lookingChanged(git, filteredNotebooks(git, paths));
-  const { ids, errors } = runFilter(
+  const { ids, hasFailed } = runFilter(
     git,
     suspects.map(({ file }) => file)
   );
   const unchanged = suspects.filter(({ file, id }) => ids.get(file) === id);
   forgetSizes(git, unchanged);
-  new Set(errors).forEach(error => warn(error.replace(/^nbscribe: /, '')));
   return {
     refreshed: unchanged.map(({ file }) => file),
-    exitCode: errors.length > 0 ? Exit.malformed : Exit.ok
+    exitCode: hasFailed ? Exit.malformed : Exit.ok
   };
 }
 

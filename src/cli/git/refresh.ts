@@ -1,6 +1,7 @@
 // Git calls a file modified if its size has changed, without asking the filter.
 import fs from 'node:fs';
 import path from 'node:path';
+import { warn } from '../io/terminal';
 import { indexedNotebooks, type IIndexEntry } from './blobs';
 import { DRIVER } from './driver';
 import type { Git } from './git';
@@ -8,8 +9,8 @@ import type { Git } from './git';
 export interface ICleaned {
   /** The blob id that each file cleans to. */
   readonly ids: Map<string, string>;
-  /** What git and the filter said about the files that have none. */
-  readonly errors: string[];
+  /** Whether some file has none. */
+  readonly hasFailed: boolean;
 }
 
 /** The tracked notebooks at these paths that use the filter, exist and are not in conflict. */
@@ -32,10 +33,10 @@ export function filteredNotebooks(
   return entries.filter((_, index) => filters[index] === DRIVER);
 }
 
-/** Run files through the filter, which keeps their outputs. Git stores nothing. */
+/** Run files through the filter, which keeps their outputs or warns. Git stores nothing. */
 export function runFilter(git: Git, files: readonly string[]): ICleaned {
   const ids = new Map<string, string>();
-  const errors: string[] = [];
+  const errors = new Set<string>();
   for (let rest = files; rest.length > 0;) {
     const input = rest.map(file => `${quoted(file)}\n`).join('');
     const { ok, stdout, stderr } = git.try(['hash-object', '--stdin-paths'], {
@@ -44,12 +45,13 @@ export function runFilter(git: Git, files: readonly string[]): ICleaned {
     const done = stdout.split('\n').filter(Boolean);
     done.forEach((id, index) => ids.set(rest[index], id));
     if (!ok) {
-      errors.push(stderr);
+      errors.add(stderr.replace(/^nbscribe: /, ''));
     }
     // Git stops at a file that the filter refuses.
     rest = rest.slice(done.length + 1);
   }
-  return { ids, errors };
+  errors.forEach(error => warn(error));
+  return { ids, hasFailed: errors.size > 0 };
 }
 
 /** Of these entries, those whose file looks changed to git. */
