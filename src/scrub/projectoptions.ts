@@ -1,12 +1,13 @@
 // Finding the project file of a notebook.
 import { PathExt } from '@jupyterlab/coreutils';
-import { ServerConnection, type Contents } from '@jupyterlab/services';
+import type { Contents } from '@jupyterlab/services';
 import { OptionError, type OptionLayer } from '../core/scrub/options';
 import {
   parseProjectFile,
   PROJECT_FILES,
   REPOSITORY_MARKERS
 } from '../core/scrub/projectfile';
+import { statusOf } from '../host/errors';
 import { ServerRoute } from '../host/server';
 
 type Candidate = { path: string } & ({ text: string } | { problem: string });
@@ -78,10 +79,8 @@ async function namesIn(
       ({ name }) => name
     );
   } catch (error) {
-    if (
-      error instanceof ServerConnection.ResponseError &&
-      error.response.status < 500
-    ) {
+    const status = statusOf(error);
+    if (status >= 400 && status < 500) {
       return [];
     }
     throw error;
