@@ -5,7 +5,10 @@ import { provideBrowser, python, run, runPackage } from './tools.mjs';
 /** @type {Record<string, (args: string[]) => void>} */
 const suites = {
   jest: args => runPackage('jest', args),
-  pytest: args => run(python, ['-m', 'pytest', ...args]),
+  pytest: args => {
+    const workers = args.length > 0 ? [] : ['--numprocesses=auto'];
+    run(python, ['-m', 'pytest', ...workers, ...args]);
+  },
   browser: args => {
     provideBrowser();
     const command = ['test', '--config', 'ui-tests', ...args];

@@ -62,7 +62,13 @@ export function findProgram(names) {
 export function provideBrowser() {
   const chromium =
     process.env.NBSCRIBE_CHROMIUM ??
-    findProgram(['chromium', 'chromium-browser', 'google-chrome']);
+    findProgram([
+      // The quickest to open a page, and the kind that Playwright itself prefers.
+      'chromium-headless-shell',
+      'chromium',
+      'chromium-browser',
+      'google-chrome'
+    ]);
   if (chromium) {
     process.env.NBSCRIBE_CHROMIUM = chromium;
   } else {

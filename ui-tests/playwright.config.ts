@@ -1,4 +1,5 @@
 import { defineConfig } from '@playwright/test';
+import os from 'node:os';
 
 export default defineConfig({
   testMatch: '*.spec.ts',
@@ -6,8 +7,8 @@ export default defineConfig({
   reporter: 'list',
   fullyParallel: true,
   forbidOnly: !!process.env.CI,
-  // A browser, a server and a kernel keep two cores busy.
-  workers: '50%',
+  // A browser, a server and a kernel nearly keep two cores busy; a second test fills their waits.
+  workers: Math.max(2, Math.floor(os.availableParallelism() / 2)),
   retries: 0,
   timeout: 90_000,
   expect: { timeout: 15_000 },
