@@ -84,6 +84,20 @@ test('values stand in headings, lists, tables, quotes, HTML and math', async ({
     '1.1. N = 12 at $12$',
     '1.2. Last'
   ]);
+
+  // The mark of a displayed formula stands beside it, and so takes no line.
+  await lab.run(0);
+  const mark = lab.cell(3).locator('mjx-container[display] + [data-state]');
+  await expect(mark).toHaveAttribute('data-state', 'stale');
+  await expect
+    .poll(() =>
+      mark.evaluate(
+        node =>
+          node.getBoundingClientRect().top -
+          node.previousElementSibling!.getBoundingClientRect().bottom
+      )
+    )
+    .toBeLessThan(0);
 });
 
 test('rich values go through rendermime, on the line or in a block', async ({
