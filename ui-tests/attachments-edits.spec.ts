@@ -120,3 +120,20 @@ test('images outlive a change of type, an undo after a save, and a cut', async (
     {}
   ]);
 });
+
+test('images outlive a change of type that changes the id, as in JupyterLab 4.4', async ({
+  lab
+}) => {
+  await create(lab, [md(link('a.png'), { 'a.png': image(10) }), code('')]);
+  for (const type of ['code', 'markdown']) {
+    await lab.inPanel(({ model }, cell_type) => {
+      const { sharedModel } = model!;
+      const source = sharedModel.getCell(0).getSource();
+      sharedModel.transact(() => {
+        sharedModel.deleteCell(0);
+        sharedModel.insertCell(0, { cell_type, source });
+      });
+    }, type);
+  }
+  expect((await saved(lab))[0]).toEqual({ 'a.png': image(10) });
+});

@@ -52,8 +52,8 @@ export class AttachmentKeeper implements IDisposable {
   }
 
   private _onEdited(_: unknown, edit: ICellsEdit): void {
-    const after = new Map(edit.after.map(cell => [cell.id, cell]));
-    edit.before.forEach(was => this._remember(was, after.get(was.id)));
+    const successors = successorsIn(edit);
+    edit.before.forEach(was => this._remember(was, successors.get(was)));
     // A collaborator's page mends their edits; two renames of a link would garble it.
     if (this._isRemote) {
       return;
@@ -62,16 +62,19 @@ export class AttachmentKeeper implements IDisposable {
       this._regroup(edit.regrouping);
       return;
     }
-    const before = new Map(edit.before.map(was => [was.id, was]));
+    const before = new Map([...successors].map(([was, now]) => [now, was]));
     for (const cell of edit.after) {
       if (cell.type !== 'code') {
-        this._restore(cell, before.get(cell.id));
+        this._restore(cell, before.get(cell));
       }
     }
   }
 
   private _remember(was: ICellSnapshot, now: ICellModel | undefined): void {
     const source = now ? sourceOf(now) : '';
+    if (now && now.id !== was.id) {
+      this._held.set(now.id, this._heldBy(was.id));
+    }
     for (const [key, attachment] of Object.entries(was.attachments)) {
       if (!isStoredValue(attachment)) {
         this._heldBy(was.id).set(key, attachment);
@@ -188,6 +191,26 @@ export class AttachmentKeeper implements IDisposable {
   private _isRemote = false;
   private _trans: TranslationBundle;
   private _warned = new WeakSet<ICellModel>();
+}
+
+/** What has become of each cell of an edit, unless it is gone. */
+function successorsIn(edit: ICellsEdit): Map<ICellSnapshot, ICellModel> {
+  const byId = new Map(edit.after.map(cell => [cell.id, cell]));
+  const oldIds = new Set(edit.before.map(was => was.id));
+  const added = edit.after.filter(cell => !oldIds.has(cell.id));
+  // In JupyterLab 4.4, a change of type also changes the id.
+  const retyped = ({ type, source }: ICellSnapshot): ICellModel | undefined => {
+    const at = added.findIndex(
+      cell => cell.type !== type && sourceOf(cell) === source
+    );
+    return at < 0 ? undefined : added.splice(at, 1)[0];
+  };
+  return new Map(
+    edit.before.flatMap(was => {
+      const now = byId.get(was.id) ?? retyped(was);
+      return now ? [[was, now] as const] : [];
+    })
+  );
 }
 
 /** What gives a cell its share of the files, and rids it of those that went elsewhere. */
