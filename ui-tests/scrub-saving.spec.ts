@@ -105,6 +105,7 @@ test('scrub on save writes a clean file while the outputs stay, and come back', 
         '42'
       );
       await expect(lab.cell(1).locator('.jp-InputPrompt')).toHaveText('[4]:');
+      await lab.inPanel(({ content }) => content.scrollToItem(2));
       await expect(lab.values).toHaveText('42');
       expect(await lab.isDirty()).toBe(false);
     }

@@ -85,17 +85,18 @@ export class Lab {
   async open({ name = FILE, kernel = true }: IOpenOptions = {}): Promise<void> {
     const id = await this.page.evaluate(
       async ([path, kernel]) => {
-        const kernelPreference = kernel
-          ? undefined
-          : { shouldStart: false, canStart: false, shouldReuse: false };
         const panel = await window.jupyterapp.commands.execute(
           'docmanager:open',
-          {
-            path,
-            factory: 'Notebook',
-            kernelPreference
-          }
+          { path, factory: 'Notebook' }
         );
+        if (!kernel && !panel.context.isReady) {
+          // The command of JupyterLab 4.4 takes no preference.
+          panel.sessionContext.kernelPreference = {
+            shouldStart: false,
+            canStart: false,
+            shouldReuse: false
+          };
+        }
         await panel.context.ready;
         await panel.revealed;
         return panel.id;
