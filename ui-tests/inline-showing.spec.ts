@@ -226,6 +226,7 @@ test('only running a cell evaluates: not opening, rendering, undoing, outputs or
   );
   await lab.command('notebook:delete-cell');
   await lab.command('notebook:undo-cell-action');
+  await lab.command('notebook:render-all-markdown');
   await lab.save();
   await lab.reopen();
   await lab.expectStates('unevaluated');

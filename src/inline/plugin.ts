@@ -70,7 +70,7 @@ export const inlinePlugin: JupyterFrontEndPlugin<IInlineValues> = {
         settings,
         trust: trust?.forNotebook(context) ?? null
       });
-      return new Runner({ values, sessionContext, trans });
+      return new Runner({ commands: app.commands, values, sessionContext, trans });
     });
     extendPanels(app, ({ content, context }) =>
       bindRenderers({

@@ -7,6 +7,7 @@ import {
 } from '@jupyterlab/notebook';
 import type { Kernel } from '@jupyterlab/services';
 import type { TranslationBundle } from '@jupyterlab/translation';
+import type { CommandRegistry } from '@lumino/commands';
 import type { IDisposable } from '@lumino/disposable';
 import { Signal } from '@lumino/signaling';
 import type { IExpression } from '../core/candidates';
@@ -41,6 +42,7 @@ export class Runner implements IDisposable {
     NotebookActions.executionScheduled.connect(this._onScheduled, this);
     NotebookActions.executed.connect(this._onExecuted, this);
     NotebookActions.selectionExecuted.connect(this._onRunEnded, this);
+    options.commands.commandExecuted.connect(this._onCommandExecuted, this);
     this._session.kernelChanged.connect(this._onKernelGone, this);
     this._session.statusChanged.connect(this._onStatusChanged, this);
   }
@@ -79,6 +81,7 @@ export class Runner implements IDisposable {
   }
 
   dispose(): void {
+    this._due = [];
     this._wait.dispose();
     this.values.dispose();
     Signal.clearData(this);
@@ -170,6 +173,7 @@ export class Runner implements IDisposable {
     if (notebook.model !== this.values.model || !sourceOf(cell.model).trim()) {
       return;
     }
+    this._runDue();
     if (this._wait.admit(notebook, cell)) {
       this._running.set(cell.model, ++this._now);
     }
@@ -180,8 +184,8 @@ export class Runner implements IDisposable {
       return;
     }
     if (cell.model.type === 'markdown') {
-      void this.run(this.values.among([cell.model]));
-      this._wait.runIsOpen = this._wait.isHolding;
+      this._due.push(cell.model);
+      queueMicrotask(() => this._runDue());
       return;
     }
     const at = this._running.get(cell.model);
@@ -195,6 +199,21 @@ export class Runner implements IDisposable {
       this._wait.abort();
     }
     this._refreshLive(!!error);
+  }
+
+  /** Before the next code cell is sent, or else once the command that ran them is known. */
+  private _runDue(): void {
+    for (const cell of this._due.splice(0)) {
+      void this.run(this.values.among([cell]));
+      this._wait.runIsOpen = this._wait.isHolding;
+    }
+  }
+
+  /** JupyterLab renders all cells by running them, which would evaluate them out of turn. */
+  private _onCommandExecuted(_: unknown, { id }: { id: string }): void {
+    if (id === 'notebook:render-all-markdown') {
+      this._due = [];
+    }
   }
 
   private _onRunEnded(_: unknown, { notebook }: { notebook: Notebook }): void {
@@ -237,6 +256,8 @@ export class Runner implements IDisposable {
     }
   }
 
+  /** Markdown cells that have just been run. */
+  private _due: ICellModel[] = [];
   private _now: Moment = 0;
   private _ranAbove: ICellModel[] = [];
   private _running = new Map<ICellModel, Moment>();
@@ -248,6 +269,7 @@ export class Runner implements IDisposable {
 
 export namespace Runner {
   export interface IOptions {
+    commands: CommandRegistry;
     values: NotebookValues;
     sessionContext: ISessionContext;
     trans: TranslationBundle;
