@@ -70,7 +70,12 @@ export const inlinePlugin: JupyterFrontEndPlugin<IInlineValues> = {
         settings,
         trust: trust?.forNotebook(context) ?? null
       });
-      return new Runner({ commands: app.commands, values, sessionContext, trans });
+      return new Runner({
+        commands: app.commands,
+        values,
+        sessionContext,
+        trans
+      });
     });
     extendPanels(app, ({ content, context }) =>
       bindRenderers({
