@@ -20,3 +20,25 @@ test('without the server extension a project still scrubs, and says what is miss
   await lab.start('nbscribe:open-without-outputs', { path: lab.path(name) });
   await expect(lab.dialog).toContainText('needs the nbscribe server extension');
 });
+
+test('a listing that fails once does not hide the project file', async ({
+  lab,
+  page
+}) => {
+  lab.write('scrub-on-save = true', 'nbscribe.toml');
+  await lab.create([ran('a', 'output')], { kernel: false });
+  await expect(notice(lab)).toContainText('will not come back');
+  await lab.stopListing();
+  let refusals = 0;
+  await page.route(
+    url => url.pathname.endsWith(`/api/contents/${lab.folder}`),
+    route => {
+      refusals++;
+      return route.fulfill({ status: 404, json: { message: 'No such file' } });
+    },
+    { times: 1 }
+  );
+  await lab.save();
+  expect(refusals).toBe(1);
+  expect(lab.read().cells[0].outputs).toEqual([]);
+});

@@ -7,7 +7,7 @@ import {
   PROJECT_FILES,
   REPOSITORY_MARKERS
 } from '../core/scrub/projectfile';
-import { statusOf } from '../host/errors';
+import { statusOf, unlessMissing } from '../host/errors';
 import { ServerRoute } from '../host/server';
 
 type Candidate = { path: string } & ({ text: string } | { problem: string });
@@ -73,8 +73,11 @@ async function namesIn(
   contents: Contents.IManager,
   folder: string
 ): Promise<string[]> {
+  const list = (): Promise<Contents.IModel> =>
+    contents.get(folder, { content: true });
   try {
-    const listing = await contents.get(folder, { content: true });
+    // Jupyter answers 404 for a whole folder if one file vanishes while it is being listed.
+    const listing = (await unlessMissing(list())) ?? (await list());
     return ((listing.content ?? []) as Contents.IModel[]).map(
       ({ name }) => name
     );

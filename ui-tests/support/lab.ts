@@ -1,3 +1,4 @@
+import type { FileBrowser } from '@jupyterlab/filebrowser';
 import type { NotebookPanel } from '@jupyterlab/notebook';
 import { expect, type Locator, type Page } from '@playwright/test';
 import fs from 'node:fs';
@@ -131,6 +132,24 @@ export class Lab {
   async reopen(options: IOpenOptions = {}): Promise<void> {
     await this.close();
     await this.open(options);
+  }
+
+  /**
+   * Turn the file browser away, before a file leaves the folder. If one vanishes during a
+   * listing, jupyter_server answers 404 for the folder, and JupyterLab opens a dialog.
+   */
+  async stopListing(): Promise<void> {
+    await this.page.evaluate(async () => {
+      const browser = await window.galata.getPlugin(
+        '@jupyterlab/filebrowser-extension:default-file-browser'
+      );
+      await (browser as FileBrowser).model.cd('/');
+    });
+  }
+
+  async rename(name: string): Promise<void> {
+    await this.stopListing();
+    await this.inPanel(({ context }, name) => context.rename(name), name);
   }
 
   /** Call a function in the page with the current notebook. */
