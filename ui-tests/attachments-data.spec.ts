@@ -63,7 +63,7 @@ test('a new attachment is readable unsaved, after a rename and after a restart',
   ]);
   await lab.runAll();
   await expect(output).toContainText('Add it with Edit > Attach File');
-  await lab.inPanel(panel => panel.context.rename('renamed.ipynb'));
+  await lab.rename('renamed.ipynb');
   // More than the server takes in one message.
   const buffer = crypto.randomBytes(12_000_000);
   const digest = crypto.createHash('sha1').update(buffer).digest('hex');

@@ -152,7 +152,7 @@ test('history is pruned, renamed, recovered and erased', async ({ lab }) => {
     await lab.type(0, text);
     await lab.save();
   }
-  await lab.inPanel(({ context }) => context.rename('final.ipynb'));
+  await lab.rename('final.ipynb');
   const sources = async () =>
     (await versionsOf(lab, 'final.ipynb')).map(({ source }) => source);
   expect(await sources()).toEqual(['a', 'abc', 'abcd']);

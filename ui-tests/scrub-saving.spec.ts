@@ -94,6 +94,7 @@ test('scrub on save writes a clean file while the outputs stay, and come back', 
     await lab.saveAs('copy.ipynb');
     expect(lab.text('copy.ipynb')).toBe(clean);
     await lab.closeAll();
+    await lab.stopListing();
     await lab.page.evaluate(
       ([from, to]) =>
         window.jupyterapp.serviceManager.contents.rename(from, to),
@@ -219,6 +220,7 @@ test('script on save writes a module, and never over anyone’s work', async ({
   await expect(toast(lab, 'nbscribe did not write it')).toBeVisible();
   expect(lab.text('report.py')).toBe('mine = True\n');
 
+  await lab.stopListing();
   fs.rmSync(lab.file('report.py'));
   await lab.save();
   await lab.type(2, '3');

@@ -191,7 +191,7 @@ test('my own notebook stays trusted through save, rename, Save As and duplicate'
   await lab.command('notebook:change-cell-to-markdown');
   await lab.runAll();
   await lab.inPanel(panel => panel.context.save());
-  await lab.inPanel(panel => panel.context.rename('renamed.ipynb'));
+  await lab.rename('renamed.ipynb');
   await page.evaluate(
     ([from, to]) => window.jupyterapp.serviceManager.contents.copy(from, to),
     [lab.path('renamed.ipynb'), lab.folder]

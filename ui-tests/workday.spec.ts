@@ -39,7 +39,8 @@ test('a working day: values, scrubbed saves, autosave, history, trust and git', 
     });
   const status = () => git(mine, 'status', '--porcelain', '-uno');
   const shield = () => lab.panel.locator('.jp-nbscribe-trustItem');
-  const colleague = (edit: (cells) => void) => {
+  const colleague = async (edit: (cells) => void) => {
+    await lab.stopListing();
     git(theirs, 'pull', '-q', mine, 'main');
     const file = path.join(theirs, 'report.ipynb');
     const notebook = JSON.parse(fs.readFileSync(file, 'utf8'));
@@ -84,7 +85,7 @@ test('a working day: values, scrubbed saves, autosave, history, trust and git', 
   });
 
   await test.step('a pull while the notebook is open overwrites nothing and runs nothing', async () => {
-    colleague(
+    await colleague(
       cells => (cells[2].source = ['Also << globals().update(marker=1) >>.'])
     );
     expect(status()).toBe('');
@@ -120,7 +121,7 @@ test('a working day: values, scrubbed saves, autosave, history, trust and git', 
 
   await test.step('after another pull and a reload, outputs, values and approvals are there', async () => {
     await lab.closeAll();
-    colleague(cells => cells.push({ ...md('Thanks.'), id: 'thanks' }));
+    await colleague(cells => cells.push({ ...md('Thanks.'), id: 'thanks' }));
     await page.reload();
     await lab.open();
     await expect(lab.values).toHaveText(['50', 'None']);
