@@ -167,6 +167,25 @@ test('a notebook opens without its outputs, and a save loses none', async ({
   expect(lab.text()).toMatch(/heavy a[^]*a \+ 1[^]*heavy b[^]*heavy x/);
 });
 
+test('outputs stay away if the opening is cut off, and until the user closes the notebook', async ({
+  lab,
+  page
+}) => {
+  lab.write(notebook([ran('a', 'heavy a')]));
+  const checkpoints = /report\.ipynb\/checkpoints/;
+  await page.route(checkpoints, () => undefined);
+  await lab.command('nbscribe:open-without-outputs', { path: lab.path() });
+  await expect(notice(lab)).toContainText('Opened without');
+  // What JupyterLab before 4.7 does when a reload ends the request for the first checkpoint.
+  await lab.closeAll();
+  await page.unroute(checkpoints);
+
+  await lab.open();
+  await expect(notice(lab)).toContainText('Opened without');
+  await lab.reopen();
+  await expect.poll(() => shown(lab)).toEqual(['heavy a']);
+});
+
 test('a failed request loses no outputs', async ({ lab }) => {
   let broken: { url: RegExp; method: string } | undefined;
   await lab.page.route(/report\.ipynb/, route => {

@@ -45,6 +45,9 @@ export class NotebookScrubber implements IDisposable {
     context.pathChanged.connect(this._onPathChanged, this);
     context.saveState.connect(this._onSaveState, this);
     this.keeper.trustGained.connect(this._onTrustGained, this);
+    void context.sessionContext.ready.then(() => {
+      this._hasFinishedOpening = true;
+    });
     if (context.model.collaborative) {
       // Its content comes over a socket, past `load`.
       void this.policy.refresh();
@@ -137,8 +140,9 @@ export class NotebookScrubber implements IDisposable {
   }
 
   dispose(): void {
-    // Notebook 7 drops a context at once, to open its file in another tab.
-    if (this.context.isReady) {
+    // Until then it is seldom the user who closes it. JupyterLab before 4.7 does if a reload
+    // cuts off the first checkpoint, and Notebook 7 does to open the file in another tab.
+    if (this._hasFinishedOpening) {
       setOpensWithoutOutputs(this._path, false);
     }
     this.policy.dispose();
@@ -249,6 +253,7 @@ export class NotebookScrubber implements IDisposable {
   }
 
   private _forcedSaves = 0;
+  private _hasFinishedOpening = false;
   private _isTrustQueued = false;
   private _loadsAll = false;
   private _path: string;
