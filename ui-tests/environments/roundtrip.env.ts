@@ -57,10 +57,14 @@ async function roundTrip(lab: Lab, originals: string[]) {
         .replace(lab.server.root, '')
         .replace(/http\S+|\d+/g, '')
     );
-  page.on(
-    'console',
-    message => message.type() === 'error' && note(message.text())
-  );
+  page.on('console', message => {
+    // Stock JupyterLab sets an image's address before it resolves it. Whether the browser
+    // reports the first as failed is chance.
+    const isUnresolved = message.location().url.startsWith('attachment:');
+    if (message.type() === 'error' && !isUnresolved) {
+      note(message.text());
+    }
+  });
   page.on('pageerror', error => note(error.message));
   await page.route(
     url => url.hostname !== '127.0.0.1',
