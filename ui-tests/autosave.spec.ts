@@ -158,14 +158,22 @@ test('an edit during a save stays unsaved, and saves take turns', async ({
   await expect(statusOf(lab)).toHaveText(/^Saved/);
   expect(sourcesOnDisk(lab)).toEqual(['abcd']);
   await expect(lab.dialog).toHaveCount(0);
+});
 
-  save = await holdNextSave(lab);
-  await lab.page.keyboard.type('e');
-  await lab.start('docmanager:save');
-  release = await save.arrived;
-  await expect.poll(() => draftsIn(lab)).toContain('abcde');
+test('after a slow save, the status gives the longer interval', async ({
+  lab
+}) => {
+  await lab.configure(AUTOSAVE, 'interval', 1);
+  await createWithHistory(lab, [code('a')]);
+  const save = await holdNextSave(lab);
+  await lab.type(0, 'b');
+  const release = await save.arrived;
+  await lab.page.evaluate(() => {
+    const now = performance.now.bind(performance);
+    performance.now = () => now() + 100_000;
+  });
   release();
-  await expect(statusOf(lab)).toHaveText(/^Saved.*Every \d+ s/);
+  await expect(statusOf(lab)).toHaveText(/^Saved.*Every 600 s/);
 });
 
 test('an outage, a failure and a conflict raise no dialog', async ({ lab }) => {
