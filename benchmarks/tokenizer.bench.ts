@@ -1,5 +1,5 @@
 import { test } from '@playwright/test';
-import { findExpressions } from '../src/core/tokenizer';
+import { findExpressions } from '../src/core/expressions/tokenizer';
 import { race, report } from './measure';
 
 const megabyteOf = (unit: string) => unit.repeat(Math.ceil(1e6 / unit.length));

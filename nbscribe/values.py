@@ -1,6 +1,6 @@
 """The stored-value format and `metadata.nbscribe`; docs/formats.md describes both.
 
-The twin of src/core/storedvalue.ts. Kernels import it, so it imports nothing heavy.
+The twin of src/core/expressions/storedvalue.ts. Kernels import it, so it imports nothing heavy.
 """
 
 from collections.abc import Mapping

@@ -1,6 +1,6 @@
 import type { MarkdownCell } from '@jupyterlab/cells';
 import fs from 'node:fs';
-import { findExpressions } from '../src/core/tokenizer';
+import { findExpressions } from '../src/core/expressions/tokenizer';
 import { corpus, NO_CORPUS } from './support/corpus';
 import { expect, md, test } from './support/fixtures';
 import type { Lab } from './support/lab';

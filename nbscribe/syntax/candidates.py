@@ -1,4 +1,4 @@
-"""The twin of src/core/candidates.ts, where the rules are explained."""
+"""The twin of src/core/expressions/candidates.ts, where the rules are explained."""
 
 import re
 from dataclasses import dataclass

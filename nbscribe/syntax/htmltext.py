@@ -1,4 +1,4 @@
-"""The twin of src/core/htmltext.ts."""
+"""The twin of src/core/expressions/htmltext.ts."""
 
 import re
 from collections.abc import Iterator

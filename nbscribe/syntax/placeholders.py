@@ -1,4 +1,4 @@
-"""The twin of src/core/placeholders.ts."""
+"""The twin of src/core/expressions/placeholders.ts."""
 
 import re
 from collections.abc import Sequence

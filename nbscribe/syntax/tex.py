@@ -1,4 +1,4 @@
-"""The twin of src/core/tex.ts."""
+"""The twin of src/core/expressions/tex.ts."""
 
 import re
 

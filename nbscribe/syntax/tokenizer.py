@@ -1,4 +1,4 @@
-"""The twin of src/core/tokenizer.ts."""
+"""The twin of src/core/expressions/tokenizer.ts."""
 
 from collections.abc import Iterator, Sequence
 from functools import lru_cache

@@ -14,7 +14,7 @@ import {
   nameOf
 } from '../core/attachments/names';
 import type { JsonObject } from '../core/json';
-import { isStoredValue } from '../core/storedvalue';
+import { isStoredValue } from '../core/expressions/storedvalue';
 import { attachmentsOf } from '../host/cellattachments';
 import { sourceOf } from '../host/notebooks';
 import { editUndoably } from './celledit';

@@ -4,7 +4,7 @@ import type { NotebookPanel } from '@jupyterlab/notebook';
 import type { TranslationBundle } from '@jupyterlab/translation';
 import { attachmentsOf } from '../host/cellattachments';
 import { sourceOf } from '../host/notebooks';
-import { reporting } from '../host/reporting';
+import { showingFailure } from '../host/showfailure';
 import {
   addFiles,
   isEditable,
@@ -103,7 +103,7 @@ export class ItemActions {
   }
 
   private _change(title: string, change: () => void): Promise<void> {
-    return reporting(title, () => {
+    return showingFailure(title, () => {
       change();
       // The keys that undo work only there.
       this._panel.content.activate();

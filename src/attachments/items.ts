@@ -8,7 +8,7 @@ import {
   type IFile
 } from '../core/attachments/content';
 import { nameOf } from '../core/attachments/names';
-import { isStoredValue, readValue } from '../core/storedvalue';
+import { isStoredValue, readValue } from '../core/expressions/storedvalue';
 import { attachmentsOf } from '../host/cellattachments';
 import { sourceOf } from '../host/notebooks';
 import { embeddedData } from './embedded';

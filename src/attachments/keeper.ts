@@ -8,7 +8,7 @@ import { isSame } from '../core/attachments/content';
 import { findLinks, SCHEME } from '../core/attachments/links';
 import { shareOut } from '../core/attachments/regroup';
 import type { JsonObject } from '../core/json';
-import { isStoredValue } from '../core/storedvalue';
+import { isStoredValue } from '../core/expressions/storedvalue';
 import { attachmentsOf, updateAttachments } from '../host/cellattachments';
 import {
   cellsEdited,

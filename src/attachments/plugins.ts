@@ -7,7 +7,7 @@ import { ICommandPalette } from '@jupyterlab/apputils';
 import { INotebookTracker } from '@jupyterlab/notebook';
 import { IRenderMimeRegistry } from '@jupyterlab/rendermime';
 import { ITranslator } from '@jupyterlab/translation';
-import { bundleOf } from '../host/language';
+import { bundleOf } from '../host/translation';
 import { completeInMarkdown } from '../host/markdowncompleter';
 import { extendNotebooks, extendPanels } from '../host/notebooks';
 import { reveal } from '../host/shell';

@@ -1,3 +1,3 @@
 // The public entry point `nbscribe/markdown-it`.
-export type { IExpression } from './candidates';
-export { expressionPlugin, findExpressions } from './tokenizer';
+export type { IExpression } from './expressions/candidates';
+export { expressionPlugin, findExpressions } from './expressions/tokenizer';

@@ -11,7 +11,7 @@ import { IStatusBar } from '@jupyterlab/statusbar';
 import { ITranslator, type TranslationBundle } from '@jupyterlab/translation';
 import { isInterval } from '../core/history/backoff';
 import { addNotebookCommand } from '../host/commands';
-import { bundleOf } from '../host/language';
+import { bundleOf } from '../host/translation';
 import { setNotebookOption } from '../host/notebookoptions';
 import {
   activeNotebook,

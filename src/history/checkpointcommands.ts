@@ -9,7 +9,7 @@ import type { TranslationBundle } from '@jupyterlab/translation';
 import { LabIcon } from '@jupyterlab/ui-components';
 import { addNotebookCommand, type ICommandHost } from '../host/commands';
 import { activeNotebook, type NotebookContext } from '../host/notebooks';
-import { reporting } from '../host/reporting';
+import { showingFailure } from '../host/showfailure';
 import type { NotebookHistory } from './notebookhistory';
 import { CommandIDs } from './tokens';
 
@@ -53,7 +53,7 @@ export function addCheckpointCommands(options: IOptions): void {
           ? await askName(trans)
           : String(args.name ?? '');
       if (history && name !== null) {
-        await reporting(trans.__('Checkpoint Error'), async () => {
+        await showingFailure(trans.__('Checkpoint Error'), async () => {
           await history.context.ready;
           await history.checkpoint(name.trim());
           if (args.ask) {

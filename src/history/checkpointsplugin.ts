@@ -8,7 +8,7 @@ import { INotebookTracker } from '@jupyterlab/notebook';
 import { ISettingRegistry } from '@jupyterlab/settingregistry';
 import { ITranslator } from '@jupyterlab/translation';
 import { addFileHook } from '../host/filehooks';
-import { bundleOf } from '../host/language';
+import { bundleOf } from '../host/translation';
 import { extendNotebooks } from '../host/notebooks';
 import { Settings } from '../host/settings';
 import { IOutputPolicy } from '../tokens';

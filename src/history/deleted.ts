@@ -4,7 +4,7 @@ import { PathExt } from '@jupyterlab/coreutils';
 import type { IDefaultFileBrowser } from '@jupyterlab/filebrowser';
 import { Widget } from '@lumino/widgets';
 import type { ICommandHost } from '../host/commands';
-import { reporting } from '../host/reporting';
+import { showingFailure } from '../host/showfailure';
 import { ServerRoute } from '../host/server';
 import { confirmErase } from './checkpointcommands';
 import { formatMoment } from './describe';
@@ -83,7 +83,7 @@ export function addRecoverDeletedCommand(options: IOptions): void {
       const folder = notebook
         ? PathExt.dirname(notebook.context.path)
         : browser?.model.path;
-      return reporting(title, () =>
+      return showingFailure(title, () =>
         recover(String(args.folder ?? folder ?? ''))
       );
     }

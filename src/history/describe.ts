@@ -1,6 +1,6 @@
 // Words for versions and times.
 import type { TranslationBundle } from '@jupyterlab/translation';
-import { locale } from '../host/language';
+import { locale } from '../host/translation';
 import type { IVersion } from './versions';
 
 export function titleOf(version: IVersion, trans: TranslationBundle): string {

@@ -10,13 +10,13 @@ import { historyIcon } from '@jupyterlab/ui-components';
 import { MAX_DRAFT_SIZE } from '../core/history/draft';
 import { Banner } from '../host/banner';
 import { formatSize } from '../host/format';
-import { bundleOf } from '../host/language';
+import { bundleOf } from '../host/translation';
 import {
   extendNotebooks,
   extendPanels,
   type NotebookContext
 } from '../host/notebooks';
-import { reporting } from '../host/reporting';
+import { showingFailure } from '../host/showfailure';
 import { formatMoment } from './describe';
 import { DraftTooLargeError } from './draftkeeper';
 import { DraftStore } from './draftstore';
@@ -78,7 +78,9 @@ export const recoveryPlugin: JupyterFrontEndPlugin<void> = {
       }
     };
     const discard = ({ context }: NotebookPanel): Promise<void> =>
-      reporting(trans.__('Discard Error'), () => recoveryOf(context).discard());
+      showingFailure(trans.__('Discard Error'), () =>
+        recoveryOf(context).discard()
+      );
     const compare = (panel: NotebookPanel, id: string): void => {
       app.shell.activateById(panel.id);
       void commands.execute(CommandIDs.showHistory, { id });

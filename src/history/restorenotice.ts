@@ -1,7 +1,7 @@
 // A restore asks nothing beforehand, and offers Undo afterwards.
 import { Notification } from '@jupyterlab/apputils';
 import type { TranslationBundle } from '@jupyterlab/translation';
-import { reporting } from '../host/reporting';
+import { showingFailure } from '../host/showfailure';
 import { formatMoment } from './describe';
 import type { NotebookHistory } from './notebookhistory';
 import type { IVersion } from './versions';
@@ -14,7 +14,7 @@ export function restoreAndTell(
   version: IVersion,
   trans: TranslationBundle
 ): Promise<void> {
-  return reporting(trans.__('Restore Error'), async () => {
+  return showingFailure(trans.__('Restore Error'), async () => {
     await history.restorer.restore(version);
     const time = formatMoment(version.time);
     offerUndo(history, trans.__('Restored the version of %1.', time), trans);
@@ -40,7 +40,7 @@ export function undoRestore(
   trans: TranslationBundle
 ): Promise<void> {
   dismiss();
-  return reporting(trans.__('Undo Error'), () => history.restorer.undo());
+  return showingFailure(trans.__('Undo Error'), () => history.restorer.undo());
 }
 
 function dismiss(): void {

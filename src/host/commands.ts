@@ -5,7 +5,7 @@ import type { TranslationBundle } from '@jupyterlab/translation';
 import type { CommandRegistry } from '@lumino/commands';
 import type { ReadonlyPartialJSONObject } from '@lumino/coreutils';
 import { activeNotebook } from './notebooks';
-import { reporting } from './reporting';
+import { showingFailure } from './showfailure';
 
 /** What every feature needs in order to add its commands. */
 export interface ICommandHost {
@@ -50,7 +50,7 @@ export function addNotebookCommand(
   }: INotebookCommand
 ): (panel: NotebookPanel) => Promise<void> {
   const run = (panel: NotebookPanel | null, args = {}): Promise<void> =>
-    reporting(failure ?? options.label.replace('…', ''), async () => {
+    showingFailure(failure ?? options.label.replace('…', ''), async () => {
       // No needless wait: a file chooser must open in the task of the user's click.
       if (panel && !panel.context.isReady) {
         await panel.context.ready;

@@ -1,4 +1,4 @@
-import { locale } from './language';
+import { locale } from './translation';
 
 const UNITS = ['byte', 'kilobyte', 'megabyte', 'gigabyte'];
 

@@ -1,6 +1,6 @@
 import type { ICellModel } from '@jupyterlab/cells';
 import { Signal, type ISignal } from '@lumino/signaling';
-import type { IExpression } from '../core/candidates';
+import type { IExpression } from '../core/expressions/candidates';
 import { digest } from '../core/digest';
 import type { JsonObject } from '../core/json';
 import {
@@ -9,8 +9,8 @@ import {
   readValue,
   writeValue,
   type Value
-} from '../core/storedvalue';
-import { findExpressions } from '../core/tokenizer';
+} from '../core/expressions/storedvalue';
+import { findExpressions } from '../core/expressions/tokenizer';
 import { attachmentsOf, updateAttachments } from '../host/cellattachments';
 import { sourceOf } from '../host/notebooks';
 import type { INotebookTrust } from '../tokens';

@@ -4,8 +4,8 @@ import {
   buildRequests,
   readResults,
   type IKernelRequest
-} from '../core/kernelcode';
-import type { Value } from '../core/storedvalue';
+} from '../core/expressions/kernelcode';
+import type { Value } from '../core/expressions/storedvalue';
 
 /** Why an expression got no value. */
 export type Failure =

@@ -1,7 +1,7 @@
 // JupyterLab's outline works from a cell's source, and finds each heading in the page by an id.
 import type { IRenderMime } from '@jupyterlab/rendermime';
 import { TableOfContentsUtils } from '@jupyterlab/toc';
-import type { IExpression } from '../core/candidates';
+import type { IExpression } from '../core/expressions/candidates';
 
 const HEADINGS = 'h1, h2, h3, h4, h5, h6';
 

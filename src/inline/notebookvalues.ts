@@ -3,7 +3,7 @@ import type { INotebookModel } from '@jupyterlab/notebook';
 import type { IDisposable } from '@lumino/disposable';
 import { Signal, type ISignal } from '@lumino/signaling';
 import { expressionsEnabled, METADATA_KEY } from '../core/notebookoptions';
-import { isStoredValue } from '../core/storedvalue';
+import { isStoredValue } from '../core/expressions/storedvalue';
 import { attachmentsOf } from '../host/cellattachments';
 import { cellsEdited, type ICellsEdit } from '../host/editwatcher';
 import { getNotebookOption } from '../host/notebookoptions';

@@ -7,7 +7,7 @@ import {
 import type { IDisposable } from '@lumino/disposable';
 import { Debouncer } from '@lumino/polling';
 import { Signal } from '@lumino/signaling';
-import { plainText } from '../core/storedvalue';
+import { plainText } from '../core/expressions/storedvalue';
 import { sourceOf } from '../host/notebooks';
 import type { CellValues } from './cellvalues';
 import type { NotebookValues } from './notebookvalues';

@@ -8,7 +8,7 @@ import { IRenderMimeRegistry } from '@jupyterlab/rendermime';
 import { ISettingRegistry } from '@jupyterlab/settingregistry';
 import { ITableOfContentsTracker } from '@jupyterlab/toc';
 import { ITranslator } from '@jupyterlab/translation';
-import { bundleOf } from '../host/language';
+import { bundleOf } from '../host/translation';
 import { extendNotebooks, extendPanels } from '../host/notebooks';
 import { Settings } from '../host/settings';
 import { IExpressionTrust, IInlineValues } from '../tokens';
@@ -22,7 +22,7 @@ import {
   MARKDOWN_MIME,
   wrapMarkdownFactory
 } from './renderer';
-import { warnOfRival } from './rival';
+import { warnOfOtherRenderer } from './otherrenderer';
 import { Runner } from './runner';
 import { INLINE_DEFAULTS, sizeLimitOf } from './settings';
 import { ValueTooltip } from './tooltip';
@@ -86,7 +86,7 @@ export const inlinePlugin: JupyterFrontEndPlugin<IInlineValues> = {
       })
     );
     extendPanels(app, panel =>
-      warnOfRival(panel, runnerOf(panel.context).values, trans)
+      warnOfOtherRenderer(panel, runnerOf(panel.context).values, trans)
     );
     if (outlines) {
       extendPanels(

@@ -1,8 +1,8 @@
 import type { IRenderMimeRegistry } from '@jupyterlab/rendermime';
 import type { PartialJSONObject } from '@lumino/coreutils';
 import type { Widget } from '@lumino/widgets';
-import type { IDisplay } from '../core/storedvalue';
-import { bareFormula } from '../core/tex';
+import type { IDisplay } from '../core/expressions/storedvalue';
+import { bareFormula } from '../core/expressions/tex';
 
 const BLOCK_ELEMENTS =
   'table, div, pre, ul, ol, dl, blockquote, h1, h2, h3, h4, h5, h6, hr, figure, details, iframe, video, p ~ p';

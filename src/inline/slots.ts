@@ -1,7 +1,7 @@
 // Turns a cell's source into markdown that any renderer can draw, with a slot for each value.
 import { removeMath } from '@jupyterlab/rendermime';
-import { Placeholders } from '../core/placeholders';
-import { displayToTex, textToTex } from '../core/tex';
+import { Placeholders } from '../core/expressions/placeholders';
+import { displayToTex, textToTex } from '../core/expressions/tex';
 import type { IShownValue } from './cellvalues';
 
 const MAX_TEX_LENGTH = 10_000;

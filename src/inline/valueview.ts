@@ -3,7 +3,7 @@ import type { TranslationBundle } from '@jupyterlab/translation';
 import { JSONExt, type JSONValue } from '@lumino/coreutils';
 import { MessageLoop, type Message } from '@lumino/messaging';
 import { Widget } from '@lumino/widgets';
-import { plainText, type IDisplay } from '../core/storedvalue';
+import { plainText, type IDisplay } from '../core/expressions/storedvalue';
 import { formatSize } from '../host/format';
 import type { IShownValue } from './cellvalues';
 import { describeValue } from './description';

@@ -6,7 +6,7 @@ import { ICommandPalette, IThemeManager } from '@jupyterlab/apputils';
 import { INotebookTracker, type NotebookPanel } from '@jupyterlab/notebook';
 import { ITranslator } from '@jupyterlab/translation';
 import { addNotebookCommand } from '../host/commands';
-import { bundleOf } from '../host/language';
+import { bundleOf } from '../host/translation';
 import { ServerRoute } from '../host/server';
 import { saveFrozenCopy } from './freeze';
 import { importInto } from './import';

@@ -14,7 +14,7 @@ import { ToolbarButton } from '@jupyterlab/ui-components';
 import type { JsonObject } from '../core/json';
 import { scrubNotebook, type IFinding } from '../core/scrub/rules';
 import { formatSize } from '../host/format';
-import { bundleOf, locale } from '../host/language';
+import { bundleOf, locale } from '../host/translation';
 import { IHistory } from '../tokens';
 import { clearModel } from './clearing';
 import { addScrubCommand } from './commands';

@@ -7,7 +7,7 @@ import { IFileBrowserFactory } from '@jupyterlab/filebrowser';
 import { INotebookTracker } from '@jupyterlab/notebook';
 import { ITranslator } from '@jupyterlab/translation';
 import { notebookIcon } from '@jupyterlab/ui-components';
-import { bundleOf } from '../host/language';
+import { bundleOf } from '../host/translation';
 import { ServerRoute } from '../host/server';
 import { setOpensWithoutOutputs } from './heavynotebooks';
 import { IScrubbers, WITHOUT_OUTPUTS_ROUTE } from './scrubber';

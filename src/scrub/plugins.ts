@@ -7,7 +7,7 @@ import { INotebookTracker, type NotebookPanel } from '@jupyterlab/notebook';
 import { ISettingRegistry } from '@jupyterlab/settingregistry';
 import { ITranslator } from '@jupyterlab/translation';
 import { addFileHook } from '../host/filehooks';
-import { bundleOf } from '../host/language';
+import { bundleOf } from '../host/translation';
 import { extendNotebooks, extendPanels } from '../host/notebooks';
 import { IOutputPolicy } from '../tokens';
 import { clearAndSavePlugin } from './clearandsave';

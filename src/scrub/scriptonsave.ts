@@ -8,7 +8,7 @@ import { ITranslator } from '@jupyterlab/translation';
 import { isJsonObject } from '../core/json';
 import { metadataOf } from '../core/scrub/cells';
 import { addFileHook } from '../host/filehooks';
-import { bundleOf } from '../host/language';
+import { bundleOf } from '../host/translation';
 import { extendNotebooks } from '../host/notebooks';
 import { addScrubCommand, changeOption } from './commands';
 import { ScriptWriter } from './scriptwriter';

@@ -3,7 +3,10 @@ import type { ICellModel } from '@jupyterlab/cells';
 import type { CellList, INotebookModel } from '@jupyterlab/notebook';
 import type { IDisposable } from '@lumino/disposable';
 import { Signal } from '@lumino/signaling';
-import { findCandidates, type IExpression } from '../core/candidates';
+import {
+  findCandidates,
+  type IExpression
+} from '../core/expressions/candidates';
 import { sourceOf } from '../host/notebooks';
 
 type TextObserver = Parameters<IYText['ysource']['observe']>[0];

@@ -5,8 +5,8 @@ import type { INotebookModel } from '@jupyterlab/notebook';
 import { digest } from '../core/digest';
 import { isJsonObject, joinLines } from '../core/json';
 import { expressionsEnabled, METADATA_KEY } from '../core/notebookoptions';
-import { isStoredValue } from '../core/storedvalue';
-import { findExpressions } from '../core/tokenizer';
+import { isStoredValue } from '../core/expressions/storedvalue';
+import { findExpressions } from '../core/expressions/tokenizer';
 import { attachmentsOf } from '../host/cellattachments';
 import { sourceOf } from '../host/notebooks';
 

@@ -7,7 +7,7 @@ import { INotebookTracker, type NotebookPanel } from '@jupyterlab/notebook';
 import { IStatusBar } from '@jupyterlab/statusbar';
 import { ITranslator } from '@jupyterlab/translation';
 import { addFileHook } from '../host/filehooks';
-import { bundleOf } from '../host/language';
+import { bundleOf } from '../host/translation';
 import {
   activeNotebook,
   extendNotebooks,

@@ -2,7 +2,7 @@ import { Dialog, showDialog } from '@jupyterlab/apputils';
 import type { ICodeCellModel } from '@jupyterlab/cells';
 import type { TranslationBundle } from '@jupyterlab/translation';
 import * as React from 'react';
-import { plainText, readValue } from '../core/storedvalue';
+import { plainText, readValue } from '../core/expressions/storedvalue';
 import { isAllTrusted, type IHeld, type IHeldBack } from './notebooktrust';
 
 const MAX_PREVIEW_LENGTH = 120;

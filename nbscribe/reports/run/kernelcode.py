@@ -1,4 +1,4 @@
-"""The twin of src/core/kernelcode.ts. Both read nbscribe/kernels/languages.json."""
+"""The twin of src/core/expressions/kernelcode.ts. Both read nbscribe/kernels/languages.json."""
 
 import json
 import math

@@ -1,5 +1,5 @@
 import { CHUNK_SIZE, type IBytes } from '../../core/jsonstream/bytes';
-import { VALUE_MIME } from '../../core/storedvalue';
+import { VALUE_MIME } from '../../core/expressions/storedvalue';
 import { ConflictError } from '../notebook/read';
 import { indexedNotebooks, withBlobs } from './blobs';
 import type { Git } from './git';

@@ -1,6 +1,6 @@
 // Which attachments go where when cells are split or merged.
 import type { JsonObject } from '../json';
-import { isStoredValue } from '../storedvalue';
+import { isStoredValue } from '../expressions/storedvalue';
 import { isSame } from './content';
 import { findLinks, type ITextEdit } from './links';
 import { freeKey } from './names';

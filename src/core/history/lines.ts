@@ -1,6 +1,6 @@
 import { diffArrays } from 'diff';
 import { isJsonObject } from '../json';
-import { plainText, readValue } from '../storedvalue';
+import { plainText, readValue } from '../expressions/storedvalue';
 import type { ICell } from './cells';
 
 /** A cell with more changed lines shows as replaced whole. */

@@ -1,6 +1,6 @@
 // The cells of a notebook, in format 4 or in the worksheets of formats 2 and 3.
 import { joinLines, type JsonObject } from '../json';
-import { VALUE_MIME } from '../storedvalue';
+import { VALUE_MIME } from '../expressions/storedvalue';
 import { isPlainObject, type IValueAccess } from './access';
 
 /** JSON that is not a notebook, or not one that this release can scrub. */

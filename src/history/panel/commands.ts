@@ -3,7 +3,7 @@ import { Dialog, showDialog, type ICommandPalette } from '@jupyterlab/apputils';
 import type { TranslationBundle } from '@jupyterlab/translation';
 import type { ReadonlyPartialJSONObject } from '@lumino/coreutils';
 import type { Widget } from '@lumino/widgets';
-import { reporting } from '../../host/reporting';
+import { showingFailure } from '../../host/showfailure';
 import { reveal } from '../../host/shell';
 import { formatMoment, titleOf } from '../describe';
 import type { NotebookHistory } from '../notebookhistory';
@@ -95,7 +95,7 @@ export function addCommands(options: IOptions): void {
     trans.__('Restore Cell from Selected Version'),
     () => isRestorable() && activeCell() !== undefined,
     onSelected((history, version, args) =>
-      reporting(trans.__('Restore Error'), async () => {
+      showingFailure(trans.__('Restore Error'), async () => {
         const notebook = model.notebook!.content;
         const index = args.index ?? activeCell();
         if (typeof index !== 'number') {
@@ -137,7 +137,7 @@ export function addCommands(options: IOptions): void {
         defaultButton: 0
       });
       if (button.accept) {
-        await reporting(trans.__('Delete Error'), () =>
+        await showingFailure(trans.__('Delete Error'), () =>
           history.context.deleteCheckpoint(version.id)
         );
         history.refresh();

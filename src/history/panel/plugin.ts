@@ -8,7 +8,7 @@ import { IEditorServices } from '@jupyterlab/codeeditor';
 import { INotebookTracker } from '@jupyterlab/notebook';
 import { IRenderMimeRegistry } from '@jupyterlab/rendermime';
 import { ITranslator, nullTranslator } from '@jupyterlab/translation';
-import { bundleOf } from '../../host/language';
+import { bundleOf } from '../../host/translation';
 import { IInlineValues } from '../../tokens';
 import { INotebookHistories } from '../tokens';
 import { addCommands } from './commands';

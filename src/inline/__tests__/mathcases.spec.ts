@@ -2,7 +2,7 @@
 // tests/test_shared_cases.py holds exports to the same cases.
 import { removeMath } from '@jupyterlab/rendermime';
 import cases from '../../../tests/cases/math.json';
-import { findExpressions } from '../../core/tokenizer';
+import { findExpressions } from '../../core/expressions/tokenizer';
 import { slotSource } from '../slots';
 
 // The real function, without the rest of the package.

@@ -6,7 +6,7 @@ import {
 } from '@jupyterlab/completer';
 import { Text } from '@jupyterlab/coreutils';
 import { NotebookPanel } from '@jupyterlab/notebook';
-import { codeAt, type ICodeAtCursor } from '../../core/cursor';
+import { codeAt, type ICodeAtCursor } from '../../core/expressions/cursor';
 import { expressionsEnabled, METADATA_KEY } from '../../core/notebookoptions';
 
 /** Asks the kernel about one expression. */

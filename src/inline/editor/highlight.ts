@@ -16,9 +16,12 @@ import {
 import type { TranslationBundle } from '@jupyterlab/translation';
 import { highlightTree } from '@lezer/highlight';
 import type { ISignal } from '@lumino/signaling';
-import { findCandidates, type IExpression } from '../../core/candidates';
-import { spacelessAt } from '../../core/cursor';
-import { findExpressions } from '../../core/tokenizer';
+import {
+  findCandidates,
+  type IExpression
+} from '../../core/expressions/candidates';
+import { spacelessAt } from '../../core/expressions/cursor';
+import { findExpressions } from '../../core/expressions/tokenizer';
 import { hintAt } from './hint';
 
 // A keystroke shifts the marks, and redoes those of the expression that it is in. The whole

@@ -16,7 +16,7 @@ import { INotebookTracker } from '@jupyterlab/notebook';
 import { ITranslator } from '@jupyterlab/translation';
 import { expressionsEnabled, METADATA_KEY } from '../../core/notebookoptions';
 import { kernelLanguage } from '../../host/kernellanguage';
-import { bundleOf } from '../../host/language';
+import { bundleOf } from '../../host/translation';
 import { completeInMarkdown } from '../../host/markdowncompleter';
 import {
   activeNotebook,

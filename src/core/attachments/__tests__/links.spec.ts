@@ -1,4 +1,4 @@
-import { findCandidates } from '../../candidates';
+import { findCandidates } from '../../expressions/candidates';
 import {
   findLinks,
   inOrder,

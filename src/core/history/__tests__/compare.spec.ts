@@ -1,4 +1,4 @@
-import { textValue, writeValue } from '../../storedvalue';
+import { textValue, writeValue } from '../../expressions/storedvalue';
 import { backoff, isInterval } from '../backoff';
 import { isSameWork, untrustedNotebook, type ICell } from '../cells';
 import { compareCells, isUnchanged } from '../compare';

@@ -1,5 +1,5 @@
 // The stored-value format; docs/formats.md describes it.
-import { isJsonObject, joinLines, type JsonObject } from './json';
+import { isJsonObject, joinLines, type JsonObject } from '../json';
 
 /** The entry that marks an attachment as a stored value and holds all but its data. */
 export const VALUE_MIME = 'application/vnd.nbscribe.value+json';

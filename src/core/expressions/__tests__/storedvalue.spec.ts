@@ -1,5 +1,5 @@
 import { readFileSync } from 'node:fs';
-import { isKnownOptions, readOption } from '../notebookoptions';
+import { isKnownOptions, readOption } from '../../notebookoptions';
 import {
   limitSize,
   readValue,

@@ -1,6 +1,6 @@
 // tests/test_shared_cases.py holds headless runs to the same cases.
-import requests from '../../../tests/cases/kernel-requests.json';
-import results from '../../../tests/cases/kernel-results.json';
+import requests from '../../../../tests/cases/kernel-requests.json';
+import results from '../../../../tests/cases/kernel-results.json';
 import { buildRequests, readResults } from '../kernelcode';
 import { writeValue } from '../storedvalue';
 

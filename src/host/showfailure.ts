@@ -2,7 +2,7 @@ import { showErrorMessage } from '@jupyterlab/apputils';
 import { isCancellation } from './errors';
 
 /** Do what the user asked for, and tell them if it fails. */
-export async function reporting(
+export async function showingFailure(
   title: string,
   action: () => unknown
 ): Promise<void> {

@@ -8,7 +8,7 @@ import type { NotebookValues } from './notebookvalues';
 import { ExpressionRenderer } from './renderer';
 
 /** Say once, when it first matters, that another extension draws this notebook's markdown. */
-export function warnOfRival(
+export function warnOfOtherRenderer(
   panel: NotebookPanel,
   values: NotebookValues,
   trans: TranslationBundle

@@ -1,6 +1,6 @@
 import markdownIt from 'markdown-it';
-import cases from '../../../tests/cases/syntax.json';
-import { expressionPlugin, findExpressions } from '../markdownit';
+import cases from '../../../../tests/cases/syntax.json';
+import { expressionPlugin, findExpressions } from '../../markdownit';
 
 const plain = markdownIt({ html: true });
 const withPlugin = markdownIt({ html: true }).use(expressionPlugin);

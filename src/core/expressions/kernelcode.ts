@@ -1,6 +1,6 @@
 // What is sent to a kernel to evaluate expressions, and how its answer is read.
-import { isJsonObject, joinLines, type JsonObject } from './json';
-import generated from './languages.generated';
+import { isJsonObject, joinLines, type JsonObject } from '../json';
+import generated from '../languages.generated';
 import { limitSize, parseValue, textValue, type Value } from './storedvalue';
 
 const RESULTS_MIME = 'application/vnd.nbscribe.results';
