@@ -7,7 +7,7 @@ import type {
 import { NotebookPanel } from '@jupyterlab/notebook';
 import type { CommandRegistry } from '@lumino/commands';
 import { DisposableDelegate, type IDisposable } from '@lumino/disposable';
-import { isSame } from '../core/attachments/content';
+import { isSameJson } from '../core/json';
 import { SCHEME } from '../core/attachments/links';
 import { filesOf, type Keyed } from './editing';
 
@@ -85,7 +85,7 @@ function offered({ content, context }: NotebookPanel): Keyed[] {
   const others = new Map<string, unknown>();
   const ambiguous = new Set<string>();
   for (const [key, file] of [...context.model.cells].flatMap(filesOf)) {
-    if (others.has(key) && !isSame(others.get(key), file)) {
+    if (others.has(key) && !isSameJson(others.get(key), file)) {
       ambiguous.add(key);
     }
     others.set(key, file);

@@ -5,7 +5,7 @@ import type { IAttachments } from '@jupyterlab/nbformat';
 import type { NotebookPanel } from '@jupyterlab/notebook';
 import { imageRendererFactory } from '@jupyterlab/rendermime';
 import type { TranslationBundle } from '@jupyterlab/translation';
-import { fileOf, isSame } from '../core/attachments/content';
+import { fileOf } from '../core/attachments/content';
 import { findLinks, linkTo, relink, unlink } from '../core/attachments/links';
 import {
   freeKey,
@@ -13,7 +13,7 @@ import {
   MAX_KEY_LENGTH,
   nameOf
 } from '../core/attachments/names';
-import type { JsonObject } from '../core/json';
+import { isSameJson, type JsonObject } from '../core/json';
 import { isStoredValue } from '../core/expressions/storedvalue';
 import { attachmentsOf } from '../host/cellattachments';
 import { sourceOf } from '../host/notebooks';
@@ -172,7 +172,7 @@ function linkUp(
   for (const [wanted, file] of files) {
     const key = freeKey(
       broken.includes(wanted) ? wanted : keyOf(nameOf(wanted)),
-      key => all.has(key) && !isSame(all.get(key), file)
+      key => all.has(key) && !isSameJson(all.get(key), file)
     );
     all.set(key, file);
     added.set(key, file);

@@ -4,10 +4,9 @@ import type { ICellModel } from '@jupyterlab/cells';
 import type { TranslationBundle } from '@jupyterlab/translation';
 import type { IDisposable } from '@lumino/disposable';
 import { Signal } from '@lumino/signaling';
-import { isSame } from '../core/attachments/content';
 import { findLinks, SCHEME } from '../core/attachments/links';
 import { shareOut } from '../core/attachments/regroup';
-import type { JsonObject } from '../core/json';
+import { isSameJson, type JsonObject } from '../core/json';
 import { isStoredValue } from '../core/expressions/storedvalue';
 import { attachmentsOf, updateAttachments } from '../host/cellattachments';
 import {
@@ -126,7 +125,7 @@ export class AttachmentKeeper implements IDisposable {
       .map(attachmentsOf)
       .filter(attachments => Object.hasOwn(attachments, key))
       .map(attachments => attachments[key]);
-    const isClear = files.every(file => isSame(file, files[0]));
+    const isClear = files.every(file => isSameJson(file, files[0]));
     return this._cut.get(key) ?? (isClear ? files[0] : undefined);
   }
 
@@ -224,6 +223,6 @@ function changesFor(
     ...Object.keys(present)
       .filter(key => moved.has(key) && !files.has(key))
       .map(key => [key, undefined]),
-    ...[...files].filter(([key, file]) => !isSame(present[key], file))
+    ...[...files].filter(([key, file]) => !isSameJson(present[key], file))
   ]);
 }

@@ -5,8 +5,8 @@ import { KernelMessage, type Kernel } from '@jupyterlab/services';
 import type { TranslationBundle } from '@jupyterlab/translation';
 import type { IDisposable } from '@lumino/disposable';
 import { Signal } from '@lumino/signaling';
-import { fileOf, isEntry, isSame, sizeOf } from '../core/attachments/content';
-import { isJsonObject, type JsonObject } from '../core/json';
+import { fileOf, isEntry, sizeOf } from '../core/attachments/content';
+import { isJsonObject, isSameJson, type JsonObject } from '../core/json';
 import { formatSize } from '../host/format';
 import { kernelLanguage } from '../host/kernellanguage';
 import { sourceOf, type NotebookContext } from '../host/notebooks';
@@ -120,7 +120,7 @@ export class KernelFeed implements IDisposable {
         .filter(([key]) => !current.has(key))
         .map(([key, [isAttachment, name]]) => [key, isAttachment, name]),
       ...[...current]
-        .filter(([key, item]) => !isSame(old.get(key)?.[2], item[2]))
+        .filter(([key, item]) => !isSameJson(old.get(key)?.[2], item[2]))
         .map(([key, item]) => [key, ...item])
     ];
     this._sent = current;

@@ -1,7 +1,7 @@
 import { MarkdownCell } from '@jupyterlab/cells';
 import type { NotebookPanel } from '@jupyterlab/notebook';
 import { DisposableDelegate, type IDisposable } from '@lumino/disposable';
-import { isSame } from '../core/attachments/content';
+import { isSameJson } from '../core/json';
 import { findLinks } from '../core/attachments/links';
 import { freeKey } from '../core/attachments/names';
 import { attachmentsOf, updateAttachments } from '../host/cellattachments';
@@ -60,7 +60,7 @@ export class TextClipboard {
       }
       const key = freeKey(link.key, key =>
         all.has(key)
-          ? !isSame(all.get(key), file)
+          ? !isSameJson(all.get(key), file)
           : key !== link.key && files.has(key)
       );
       all.set(key, file);

@@ -1,5 +1,5 @@
 import { JsonError } from '../core/jsonstream/scanner';
-import { MalformedNotebookError } from '../core/scrub/cells';
+import { MalformedNotebookError } from '../core/notebook/cells';
 import { OptionError } from '../core/scrub/options';
 
 /** Exit codes. Those from 64 on are sysexits.h's, as in nb-clean. */

@@ -6,10 +6,10 @@ import {
   type IScrubOptions
 } from '../core/scrub/options';
 import { publicFinding, type IFinding } from './notebook/findings';
-import { decode, readNotebook } from './notebook/read';
+import { decode, readNotebook } from '../core/notebook/read';
 import { parsePreset, Rules } from './notebook/rules';
 
-export { MalformedNotebookError } from '../core/scrub/cells';
+export { MalformedNotebookError } from '../core/notebook/cells';
 export { OptionError } from '../core/scrub/options';
 export type { IFinding };
 

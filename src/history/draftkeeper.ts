@@ -8,7 +8,7 @@ import {
   untrustedCell,
   untrustedNotebook,
   type ICell
-} from '../core/history/cells';
+} from '../core/notebook/value';
 import { fitDraft } from '../core/history/draft';
 import type { DraftStore } from './draftstore';
 import type { NotebookHistory } from './notebookhistory';

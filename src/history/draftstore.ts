@@ -7,7 +7,7 @@ import {
   setMany,
   type UseStore
 } from 'idb-keyval';
-import { untrustedNotebook } from '../core/history/cells';
+import { untrustedNotebook } from '../core/notebook/value';
 import type { Bulk, IDraftContent } from '../core/history/draft';
 import { isJsonObject } from '../core/json';
 

@@ -4,7 +4,7 @@ import type { Contents } from '@jupyterlab/services';
 import type { TranslationBundle } from '@jupyterlab/translation';
 import type { IDisposable } from '@lumino/disposable';
 import { Signal, type ISignal } from '@lumino/signaling';
-import { untrustedNotebook, type INotebook } from '../core/history/cells';
+import { untrustedNotebook, type INotebook } from '../core/notebook/value';
 import { messageOf, statusOf } from '../host/errors';
 import type { NotebookContext } from '../host/notebooks';
 import { ServerRoute } from '../host/server';

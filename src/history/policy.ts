@@ -1,6 +1,6 @@
 import type { INotebookContent } from '@jupyterlab/nbformat';
 import { Signal } from '@lumino/signaling';
-import { outputsOf } from '../core/history/cells';
+import { outputsOf } from '../core/notebook/cells';
 import type { NotebookContext } from '../host/notebooks';
 import type { ServerRoute } from '../host/server';
 import type { IOutputPolicy } from '../tokens';

@@ -5,7 +5,7 @@ import {
   isSameWork,
   untrustedNotebook,
   type INotebook
-} from '../core/history/cells';
+} from '../core/notebook/value';
 import { completeDraft, type IDraftContent } from '../core/history/draft';
 import { DraftKeeper } from './draftkeeper';
 import type { IDraftInfo } from './draftstore';

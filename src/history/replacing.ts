@@ -5,15 +5,15 @@ import { isCodeCellModel } from '@jupyterlab/cells';
 import type { INotebookMetadata } from '@jupyterlab/nbformat';
 import type { INotebookModel } from '@jupyterlab/notebook';
 import { JSONExt, type PartialJSONValue } from '@lumino/coreutils';
+import { isSameJson } from '../core/json';
+import { outputsOf } from '../core/notebook/cells';
 import {
   differences,
-  jsonEqual,
-  outputsOf,
   untrustedNotebook,
   type ICell,
   type INotebook
-} from '../core/history/cells';
-import { compareCells } from '../core/history/compare';
+} from '../core/notebook/value';
+import { compareCells } from '../core/align/compare';
 
 /** The notebook on screen, without its marks of trust. */
 export function contentOf(model: INotebookModel): INotebook {
@@ -105,7 +105,7 @@ export function inheritingTrust(
   const isOnScreen =
     current &&
     isTrustedCode(model, current.index) &&
-    jsonEqual(outputsOf(cell), outputsOf(current.cell));
+    isSameJson(outputsOf(cell), outputsOf(current.cell));
   return isOnScreen || (!outputsOf(cell).length && isWhollyTrusted(model))
     ? trusting(cell)
     : cell;

@@ -1,6 +1,6 @@
 import type { TranslationBundle } from '@jupyterlab/translation';
-import { isSameWork } from '../core/history/cells';
-import { compareCells } from '../core/history/compare';
+import { isSameWork } from '../core/notebook/value';
+import { compareCells } from '../core/align/compare';
 import { insist } from './guards';
 import type { NotebookHistory } from './notebookhistory';
 import {

@@ -1,4 +1,4 @@
-import type { INotebook } from '../core/history/cells';
+import type { INotebook } from '../core/notebook/value';
 
 /** A checkpoint, as the server describes it. */
 export interface IVersion {

@@ -1,8 +1,8 @@
 import type { IRenderMimeRegistry } from '@jupyterlab/rendermime';
 import type { TranslationBundle } from '@jupyterlab/translation';
-import { JSONExt, type JSONValue } from '@lumino/coreutils';
 import { MessageLoop, type Message } from '@lumino/messaging';
 import { Widget } from '@lumino/widgets';
+import { isSameJson } from '../core/json';
 import { plainText, type IDisplay } from '../core/expressions/storedvalue';
 import { formatSize } from '../host/format';
 import type { IShownValue } from './cellvalues';
@@ -141,6 +141,6 @@ function sameContent(a: IShownValue, b: IShownValue): boolean {
   return (
     a.expression.text === b.expression.text &&
     a.trusted === b.trusted &&
-    JSONExt.deepEqual(a.value as JSONValue, b.value as JSONValue)
+    isSameJson(a.value, b.value)
   );
 }

@@ -2,7 +2,7 @@ import { Dialog, showDialog } from '@jupyterlab/apputils';
 import type { IMarkdownCell, INotebookContent } from '@jupyterlab/nbformat';
 import type { INotebookModel, NotebookPanel } from '@jupyterlab/notebook';
 import type { TranslationBundle } from '@jupyterlab/translation';
-import { JSONExt } from '@lumino/coreutils';
+import { isSameJson } from '../core/json';
 import type { ServerRoute } from '../host/server';
 import { changeList, problemList, type IChange } from './lists';
 
@@ -30,7 +30,7 @@ export async function importInto(
   if (!(await confirm(conversion, isDoubtful, trans)) || panel.isDisposed) {
     return;
   }
-  if (!JSONExt.deepEqual(proseOf(model).cells, content.cells)) {
+  if (!isSameJson(proseOf(model).cells, content.cells)) {
     throw new Error(
       trans.__('The notebook has changed in the meantime. Please try again.')
     );

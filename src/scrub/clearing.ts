@@ -2,9 +2,10 @@
 import type { ICellModel, ICodeCellModel } from '@jupyterlab/cells';
 import type { IOutput } from '@jupyterlab/nbformat';
 import type { INotebookModel } from '@jupyterlab/notebook';
-import type { JsonObject } from '../core/json';
-import { isSameJson, PLAIN_ACCESS } from '../core/scrub/access';
-import { cellSource, inlineValuesOf, metadataOf } from '../core/scrub/cells';
+import { isSameJson, type JsonObject } from '../core/json';
+import { PLAIN_ACCESS } from '../core/notebook/access';
+import { cellSource, inlineValuesOf, metadataOf } from '../core/notebook/cells';
+import { withoutCellResults } from '../core/notebook/results';
 import { cellPairs } from '../core/scrub/kept';
 import { VOLATILE_CELL_KEYS, type IScrubResult } from '../core/scrub/rules';
 import { attachmentsOf, updateAttachments } from '../host/cellattachments';
@@ -31,16 +32,7 @@ export function clearModel(
       return [];
     }
     const { trusted } = cell;
-    change(
-      cell,
-      before,
-      after ?? {
-        ...before,
-        outputs: [],
-        execution_count: null,
-        attachments: {}
-      }
-    );
+    change(cell, before, after ?? withoutCellResults(before));
     return [{ id: cell.id, before, cleared: cell.toJSON(), trusted }];
   });
   const { widgets } = metadataOf(notebook);

@@ -1,9 +1,8 @@
 import { Dialog, Notification, showDialog } from '@jupyterlab/apputils';
 import type { NotebookPanel } from '@jupyterlab/notebook';
 import type { TranslationBundle } from '@jupyterlab/translation';
-import { isJsonObject } from '../core/json';
+import { isJsonObject, omit } from '../core/json';
 import { SCRUB_KEY } from '../core/scrub/directives';
-import { omit } from '../core/scrub/keys';
 import type { IScrubOptions } from '../core/scrub/options';
 import {
   addNotebookCommand,

@@ -1,10 +1,9 @@
 import { ServerConnection, type Contents } from '@jupyterlab/services';
 import type { IDisposable } from '@lumino/disposable';
 import { Signal, type ISignal } from '@lumino/signaling';
-import type { JsonObject } from '../core/json';
+import { omit, type JsonObject } from '../core/json';
 import { METADATA_KEY } from '../core/notebookoptions';
 import { notebookDirectives } from '../core/scrub/directives';
-import { omit } from '../core/scrub/keys';
 import {
   OptionError,
   resolveOptions,

@@ -6,7 +6,7 @@ import { ICommandPalette } from '@jupyterlab/apputils';
 import { INotebookTracker } from '@jupyterlab/notebook';
 import { ITranslator } from '@jupyterlab/translation';
 import { isJsonObject } from '../core/json';
-import { metadataOf } from '../core/scrub/cells';
+import { metadataOf } from '../core/notebook/cells';
 import { addFileHook } from '../host/filehooks';
 import { bundleOf } from '../host/translation';
 import { extendNotebooks } from '../host/notebooks';

@@ -4,7 +4,7 @@ import type { Contents } from '@jupyterlab/services';
 import type { TranslationBundle } from '@jupyterlab/translation';
 import type { IDisposable } from '@lumino/disposable';
 import type { JsonObject } from '../core/json';
-import { cellsOf, metadataOf } from '../core/scrub/cells';
+import { cellsOf, metadataOf } from '../core/notebook/cells';
 import { tagsOf } from '../core/scrub/directives';
 import type { IScrubOptions } from '../core/scrub/options';
 import {

@@ -1,6 +1,5 @@
 import type { Contents } from '@jupyterlab/services';
-import { isJsonObject, type JsonObject } from '../core/json';
-import { isSameJson } from '../core/scrub/access';
+import { isJsonObject, isSameJson, type JsonObject } from '../core/json';
 import {
   blobsOf,
   NOTHING_KEPT,

@@ -1,9 +1,9 @@
 import { Dialog, showDialog } from '@jupyterlab/apputils';
 import type { INotebookModel } from '@jupyterlab/notebook';
 import type { TranslationBundle } from '@jupyterlab/translation';
-import type { JsonObject } from '../core/json';
-import { isSameJson, PLAIN_ACCESS } from '../core/scrub/access';
-import { cellsOf, cellSource, inlineValuesOf } from '../core/scrub/cells';
+import { isSameJson, type JsonObject } from '../core/json';
+import { PLAIN_ACCESS } from '../core/notebook/access';
+import { cellsOf, cellSource, inlineValuesOf } from '../core/notebook/cells';
 import {
   park,
   type IKeptCell,

@@ -1,6 +1,5 @@
 import { expect, type Locator } from '@playwright/test';
-import type { Lab } from './lab';
-import { FILE } from './lab';
+import { FILE, type Lab } from './lab';
 
 export const panelOf = (lab: Lab): Locator =>
   lab.page.locator('.jp-nbscribe-history');

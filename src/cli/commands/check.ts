@@ -10,7 +10,7 @@ import {
   publicFinding,
   type IFinding
 } from '../notebook/findings';
-import { readNotebook } from '../notebook/read';
+import { readNotebook } from '../../core/notebook/read';
 import { Rulebook } from '../project';
 import {
   BATCH_SYNTAX,

@@ -1,7 +1,7 @@
 import { Exit, Failure } from '../failure';
 import { openFile, openStandardInput, using } from '../io/input';
 import { copy, replaceFile, toStandardOutput } from '../io/output';
-import { readNotebook } from '../notebook/read';
+import { readNotebook } from '../../core/notebook/read';
 import type { Rules } from '../notebook/rules';
 import { Rulebook } from '../project';
 import {

@@ -11,7 +11,7 @@ import { DEFAULT_STORE_LIMIT } from '../git/prune';
 import { Store } from '../git/store';
 import { openFile, using } from '../io/input';
 import { copy, toStandardOutput } from '../io/output';
-import { readNotebook } from '../notebook/read';
+import { readNotebook } from '../../core/notebook/read';
 import { Rulebook } from '../project';
 import type { ICommand } from './command';
 

@@ -1,6 +1,6 @@
 import path from 'node:path';
 import type { JsonObject } from '../../core/json';
-import { cellsOf } from '../../core/scrub/cells';
+import { cellsOf } from '../../core/notebook/cells';
 import { usage } from '../arguments';
 import { attempt, Exit } from '../failure';
 import { Git } from '../git/git';
@@ -9,7 +9,7 @@ import { openFile, using } from '../io/input';
 import { replaceFile } from '../io/output';
 import { plural, say } from '../io/terminal';
 import { isResult } from '../notebook/findings';
-import { readNotebook } from '../notebook/read';
+import { readNotebook } from '../../core/notebook/read';
 import { restoreFrom } from '../notebook/restore';
 import type { Rules } from '../notebook/rules';
 import { Rulebook } from '../project';

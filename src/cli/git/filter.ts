@@ -1,11 +1,11 @@
 import type { IBytes } from '../../core/jsonstream/bytes';
-import { MalformedNotebookError } from '../../core/scrub/cells';
+import { MalformedNotebookError } from '../../core/notebook/cells';
 import { OptionError } from '../../core/scrub/options';
 import { toFailure } from '../failure';
 import { spool, using, type IInput } from '../io/input';
 import { warn } from '../io/terminal';
 import { isOutput, isResult } from '../notebook/findings';
-import { readNotebook, type INotebookFile } from '../notebook/read';
+import { readNotebook, type INotebookFile } from '../../core/notebook/read';
 import { restoreFrom } from '../notebook/restore';
 import type { Rules } from '../notebook/rules';
 import type { Rulebook } from '../project';

@@ -1,6 +1,6 @@
 import { CHUNK_SIZE, type IBytes } from '../../core/jsonstream/bytes';
 import { VALUE_MIME } from '../../core/expressions/storedvalue';
-import { ConflictError } from '../notebook/read';
+import { ConflictError } from '../../core/notebook/read';
 import { indexedNotebooks, withBlobs } from './blobs';
 import type { Git } from './git';
 import { areEqual } from './hashes';

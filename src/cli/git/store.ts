@@ -3,11 +3,11 @@ import fs from 'node:fs';
 import path from 'node:path';
 import type { JsonObject } from '../../core/json';
 import type { IBytes } from '../../core/jsonstream/bytes';
-import { cellsOf } from '../../core/scrub/cells';
+import { cellsOf } from '../../core/notebook/cells';
 import { openFile, using, type IInput } from '../io/input';
 import { copy, replaceFile } from '../io/output';
 import { warn } from '../io/terminal';
-import { readNotebook } from '../notebook/read';
+import { readNotebook } from '../../core/notebook/read';
 import { blobId, pathId } from './hashes';
 
 /** A file in the store. */

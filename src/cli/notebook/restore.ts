@@ -1,10 +1,10 @@
 import type { JsonObject } from '../../core/json';
 import { stringify } from '../../core/jsonstream/write';
-import { cellsOf } from '../../core/scrub/cells';
-import { identify, matchCells } from '../../core/scrub/matching';
+import { cellsOf } from '../../core/notebook/cells';
+import { identify, matchCells } from '../../core/align/cells';
 import { restoreOutputs } from '../../core/scrub/restore';
 import type { IFinding } from '../../core/scrub/rules';
-import { SCANNED_ACCESS as access } from './access';
+import { SCANNED_ACCESS as access } from '../../core/notebook/scanned';
 import type { Rules } from './rules';
 
 export interface IRestored {

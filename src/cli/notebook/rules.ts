@@ -1,6 +1,5 @@
 import type { JsonObject } from '../../core/json';
 import { write } from '../../core/jsonstream/write';
-import { hasWorksheets } from '../../core/scrub/cells';
 import { NB_CLEAN_OPTIONS, scrubLikeNbClean } from '../../core/scrub/nbclean';
 import {
   OptionError,
@@ -9,9 +8,9 @@ import {
   type OptionName
 } from '../../core/scrub/options';
 import { scrubNotebook, type IScrubResult } from '../../core/scrub/rules';
-import { SCANNED_ACCESS } from './access';
-import { layOut } from './layout';
-import type { INotebookFile } from './read';
+import { SCANNED_ACCESS } from '../../core/notebook/scanned';
+import { writeNotebook } from '../../core/notebook/write';
+import type { INotebookFile } from '../../core/notebook/read';
 
 export type Preset = 'nb-clean';
 
@@ -32,16 +31,12 @@ export class Rules {
   }
 
   /** Write the bytes that Jupyter would, or under its preset those that nb-clean would. */
-  write({ notebook, crlf }: INotebookFile, emit: (text: string) => void): void {
+  write(file: INotebookFile, emit: (text: string) => void): void {
     if (this.preset) {
-      write(notebook, emit);
-      return;
+      write(file.notebook, emit);
+    } else {
+      writeNotebook(file, emit);
     }
-    const isLegacy = hasWorksheets(notebook);
-    write(isLegacy ? notebook : layOut(notebook), text => {
-      const spelt = isLegacy ? asAscii(text) : text;
-      emit(crlf ? spelt.replaceAll('\n', '\r\n') : spelt);
-    });
   }
 }
 
@@ -69,12 +64,4 @@ export function parsePreset(
     throw new OptionError(file, spell(foreign), 'is not a rule of nb-clean.');
   }
   return preset;
-}
-
-/** Before format 4, nbformat escaped every other character. */
-function asAscii(text: string): string {
-  return text.replace(
-    /[\u007f-\uffff]/g,
-    unit => `\\u${unit.charCodeAt(0).toString(16).padStart(4, '0')}`
-  );
 }

@@ -55,22 +55,6 @@ function readFile(attachment: JsonObject): IFile | null {
   return { mimeType, entry: { type: isText ? 'text' : 'bytes', content } };
 }
 
-/** Whether two attachments hold the same thing. */
-export function isSame(a: unknown, b: unknown): boolean {
-  if (a === b || !isJsonObject(a) || !isJsonObject(b)) {
-    return a === b;
-  }
-  const types = Object.keys(a);
-  return (
-    types.length === Object.keys(b).length &&
-    types.every(type =>
-      typeof a[type] === 'string'
-        ? a[type] === b[type]
-        : JSON.stringify(a[type]) === JSON.stringify(b[type])
-    )
-  );
-}
-
 /** The size of an entry's file, in bytes. */
 export function sizeOf({ type, content }: IEntry): number {
   if (type !== 'bytes') {

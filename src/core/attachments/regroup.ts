@@ -1,7 +1,6 @@
 // Which attachments go where when cells are split or merged.
-import type { JsonObject } from '../json';
+import { isSameJson, type JsonObject } from '../json';
 import { isStoredValue } from '../expressions/storedvalue';
-import { isSame } from './content';
 import { findLinks, type ITextEdit } from './links';
 import { freeKey } from './names';
 
@@ -43,7 +42,7 @@ export function shareOut(
       const file = attachments[key];
       const free = freeKey(key, other =>
         share.files.has(other)
-          ? !isSame(share.files.get(other), file)
+          ? !isSameJson(share.files.get(other), file)
           : other !== key && (keys.includes(other) || source.includes(other))
       );
       share.files.set(free, file);

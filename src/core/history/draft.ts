@@ -1,6 +1,8 @@
 // What is kept of a notebook for crash recovery. docs/autosave.md describes the format.
-import type { ICell, INotebook } from './cells';
-import { compareCells } from './compare';
+import { omit } from '../json';
+import { withoutOutputs } from '../notebook/results';
+import type { ICell, INotebook } from '../notebook/value';
+import { compareCells } from '../align/compare';
 
 /** In characters of JSON. */
 export const MAX_DRAFT_SIZE = 10_000_000;
@@ -61,11 +63,13 @@ function without(notebook: INotebook, omitted: readonly Bulk[]): INotebook {
     return notebook;
   }
   const { widgets, ...metadata } = notebook.metadata;
-  const cells = notebook.cells.map(cell => {
-    const light: ICell = { ...cell };
-    omitted.forEach(key => delete light[key]);
-    return cell.cell_type === 'code' ? { ...light, outputs: [] } : light;
-  });
+  const cells = notebook.cells.map(cell =>
+    withoutOutputs(
+      omitted.includes('attachments')
+        ? (omit(cell, 'attachments') as ICell)
+        : cell
+    )
+  );
   return { ...notebook, cells, metadata };
 }
 

@@ -1,7 +1,7 @@
 // What a notebook and its cells say about their own scrubbing.
-import type { JsonObject } from '../json';
+import { isPlainObject, type JsonObject } from '../json';
 import { METADATA_KEY } from '../notebookoptions';
-import { isPlainObject, PLAIN_ACCESS, type IValueAccess } from './access';
+import { PLAIN_ACCESS, type IValueAccess } from '../notebook/access';
 import {
   closestName,
   OPTION_NAMES,

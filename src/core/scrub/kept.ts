@@ -1,10 +1,15 @@
 // What a save scrubbed, as the editor's store holds it; docs/kept-outputs.md has the format.
 import { digest } from '../digest';
-import type { JsonObject } from '../json';
-import { PLAIN_ACCESS } from './access';
-import { cellsOf, inlineValuesOf, metadataOf } from './cells';
-import { omit } from './keys';
-import { identify, matchCells, type ICellIdentity } from './matching';
+import { omit, type JsonObject } from '../json';
+import { PLAIN_ACCESS } from '../notebook/access';
+import { withoutOutputs } from '../notebook/results';
+import {
+  hasOutputs,
+  cellsOf,
+  inlineValuesOf,
+  metadataOf
+} from '../notebook/cells';
+import { identify, matchCells, type ICellIdentity } from '../align/cells';
 import type { IScrubResult } from './rules';
 
 /** `{outputs}`, `{attachments}` or `{widgets}`; or the key under which the store has that. */
@@ -85,10 +90,7 @@ export function keep(
         })
       };
       return isRemoved
-        ? {
-            ...entry,
-            removed: 'outputs' in cell ? { ...cell, outputs: [] } : cell
-          }
+        ? { ...entry, removed: withoutOutputs(cell) }
         : { ...entry, ...lacking(cell, left ?? {}, 'trusted') };
     }
   );
@@ -138,10 +140,6 @@ export function isWorthKeeping(manifest: IManifest): boolean {
 /** One item for each cell, and then those of the widget state. */
 export function blobsOf(manifest: IManifest): (KeptBlob | null | undefined)[] {
   return [...manifest.cells.map(cell => cell.blob), ...manifest.widgets];
-}
-
-export function hasOutputs(cell: JsonObject): boolean {
-  return Array.isArray(cell.outputs) && cell.outputs.length > 0;
 }
 
 function lacking(

@@ -1,7 +1,12 @@
 // Dotted keys into metadata.
-import type { JsonObject } from '../json';
+import {
+  isPlainObject,
+  isSameJson,
+  omit,
+  withMember,
+  type JsonObject
+} from '../json';
 import { METADATA_KEY } from '../notebookoptions';
-import { isPlainObject, isSameJson } from './access';
 
 export const NOTEBOOK_PREFIX = 'metadata.';
 export const CELL_PREFIX = 'cell.metadata.';
@@ -57,22 +62,6 @@ function withoutKey(object: JsonObject, key: string): JsonObject {
     }
   }
   return result;
-}
-
-export function omit(object: JsonObject, name: string): JsonObject {
-  const { [name]: omitted, ...rest } = object;
-  return rest;
-}
-
-/** `object` with this member, or without it if it is empty. */
-export function withMember(
-  object: JsonObject,
-  name: string,
-  member: JsonObject
-): JsonObject {
-  return Object.keys(member).length > 0
-    ? { ...object, [name]: member }
-    : omit(object, name);
 }
 
 /** `metadata` without `keys` but with its directives, and the keys that made a difference. */

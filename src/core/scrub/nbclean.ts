@@ -1,14 +1,15 @@
 // The rules of nb-clean 5, for repositories that switch and want no diff.
-import type { JsonObject } from '../json';
-import { isPlainObject, type IValueAccess } from './access';
+import { isPlainObject, omit, type JsonObject } from '../json';
+import type { IValueAccess } from '../notebook/access';
 import {
   cellSource,
   hasWorksheets,
   MalformedNotebookError,
   mapCells,
   metadataOf
-} from './cells';
-import { omit } from './keys';
+} from '../notebook/cells';
+import { withoutOutputs } from '../notebook/results';
+import { TRANSIENT_KEYS } from '../notebook/write';
 import type { IScrubOptions, OptionName } from './options';
 import type { IFinding, IScrubResult } from './rules';
 
@@ -20,13 +21,6 @@ export const NB_CLEAN_OPTIONS: readonly OptionName[] = [
   'keepNotebookMetadata',
   'removeNotebookMetadata',
   'removeEmptyCells'
-];
-
-/** The notebook metadata that nbformat never writes. */
-export const TRANSIENT_KEYS = [
-  'orig_nbformat',
-  'orig_nbformat_minor',
-  'signature'
 ];
 
 /**
@@ -77,7 +71,7 @@ function withoutRun(
   let result = cell;
   if (!keepOutputs && 'outputs' in cell && !access.isEmpty(cell.outputs)) {
     found('outputs');
-    result = { ...result, outputs: [] };
+    result = withoutOutputs(result);
   }
   if (keepCounts) {
     return result;

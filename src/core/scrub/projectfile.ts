@@ -1,7 +1,6 @@
 // Options in `nbscribe.toml`, or under `[tool.nbscribe]` in `pyproject.toml`.
 import { parse, TomlError } from 'smol-toml';
-import type { JsonObject } from '../json';
-import { isPlainObject } from './access';
+import { isPlainObject, type JsonObject } from '../json';
 import {
   closestName,
   kebabCase,

@@ -1,16 +1,15 @@
 // Putting what the editor's store holds back into a notebook; the inverse of kept.ts.
-import { isJsonObject, type JsonObject } from '../json';
-import { isSameJson, PLAIN_ACCESS } from './access';
-import { cellsOf, mapCells, metadataOf } from './cells';
+import { isJsonObject, isSameJson, type JsonObject } from '../json';
+import { PLAIN_ACCESS } from '../notebook/access';
+import { cellsOf, hasOutputs, mapCells, metadataOf } from '../notebook/cells';
 import { tagsOf } from './directives';
 import {
-  hasOutputs,
   keptIdentity,
   matchKept,
   park,
-  type KeptBlob,
   type IKeptCell,
-  type IManifest
+  type IManifest,
+  type KeptBlob
 } from './kept';
 import type { IScrubOptions } from './options';
 import { restoreOutputs } from './restore';

@@ -1,8 +1,13 @@
 // Giving a scrubbed notebook its outputs back; the inverse of rules.ts.
 import type { JsonObject } from '../json';
-import { PLAIN_ACCESS, type IValueAccess } from './access';
-import { cellsOf, inlineValuesOf, mapCells, metadataOf } from './cells';
-import { identify, matchCells } from './matching';
+import { PLAIN_ACCESS, type IValueAccess } from '../notebook/access';
+import {
+  cellsOf,
+  inlineValuesOf,
+  mapCells,
+  metadataOf
+} from '../notebook/cells';
+import { identify, matchCells } from '../align/cells';
 import { mergeWidgets, pruneWidgets, shownWidgets } from './widgets';
 
 export interface IRestoreRequest {

@@ -1,6 +1,6 @@
 // The scrub rules; docs/scrubbing.md describes them.
-import type { JsonObject } from '../json';
-import { isPlainObject, PLAIN_ACCESS, type IValueAccess } from './access';
+import { isPlainObject, omit, withMember, type JsonObject } from '../json';
+import { PLAIN_ACCESS, type IValueAccess } from '../notebook/access';
 import {
   cellsOf,
   cellSource,
@@ -9,7 +9,7 @@ import {
   MalformedNotebookError,
   mapCells,
   metadataOf
-} from './cells';
+} from '../notebook/cells';
 import {
   cellKeepsOutput,
   notebookDirectives,
@@ -22,9 +22,7 @@ import {
   isWithin,
   keysBelow,
   NOTEBOOK_PREFIX,
-  omit,
-  removeAll,
-  withMember
+  removeAll
 } from './keys';
 import { resolveOptions, type IScrubOptions } from './options';
 import { pruneWidgets, shownWidgets } from './widgets';

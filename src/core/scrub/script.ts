@@ -1,6 +1,6 @@
 // A notebook's code cells as a script.
 import { isJsonObject, type JsonObject } from '../json';
-import { cellSource, metadataOf } from './cells';
+import { cellSource, metadataOf } from '../notebook/cells';
 import { tagsOf } from './directives';
 import { commentOutMagics } from './magics';
 

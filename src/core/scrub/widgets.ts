@@ -1,7 +1,11 @@
 // The state of Jupyter widgets, in a notebook's `metadata.widgets`.
 import { isJsonObject, type JsonObject } from '../json';
-import { bundleWidgetId, WIDGET_VIEW_MIME, type IValueAccess } from './access';
-import { inlineValuesOf } from './cells';
+import {
+  bundleWidgetId,
+  WIDGET_VIEW_MIME,
+  type IValueAccess
+} from '../notebook/access';
+import { inlineValuesOf } from '../notebook/cells';
 
 const STATE_MIME = 'application/vnd.jupyter.widget-state+json';
 

@@ -2,8 +2,8 @@
 import type { TranslationBundle } from '@jupyterlab/translation';
 import { Button } from '@jupyterlab/ui-components';
 import * as React from 'react';
-import { isUnchanged, type IRow } from '../../core/history/compare';
-import { compareLines, compareValues } from '../../core/history/lines';
+import { isUnchanged, type IRow } from '../../core/align/compare';
+import { compareLines, compareValues } from '../../core/align/lines';
 import { Note } from './list';
 import type { IComparison } from './model';
 

@@ -1,8 +1,8 @@
 import type { NotebookPanel } from '@jupyterlab/notebook';
 import { VDomModel } from '@jupyterlab/ui-components';
 import { Signal } from '@lumino/signaling';
-import { changedMetadata, type INotebook } from '../../core/history/cells';
-import { compareCells, type IRow } from '../../core/history/compare';
+import { changedMetadata, type INotebook } from '../../core/notebook/value';
+import { compareCells, type IRow } from '../../core/align/compare';
 import type { NotebookHistory } from '../notebookhistory';
 import { contentOf } from '../replacing';
 import type { INotebookHistories } from '../tokens';

@@ -8,7 +8,7 @@ import {
 } from '@jupyterlab/notebook';
 import type { IRenderMimeRegistry } from '@jupyterlab/rendermime';
 import type { ITranslator } from '@jupyterlab/translation';
-import type { INotebook } from '../../core/history/cells';
+import type { INotebook } from '../../core/notebook/value';
 import type { IInlineValues } from '../../tokens';
 
 export interface IPreviewOptions {

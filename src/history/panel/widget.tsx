@@ -10,7 +10,7 @@ import {
 import type { CommandRegistry } from '@lumino/commands';
 import { Panel, Widget } from '@lumino/widgets';
 import * as React from 'react';
-import type { INotebook } from '../../core/history/cells';
+import type { INotebook } from '../../core/notebook/value';
 import { CommandIDs } from '../tokens';
 import { Changes } from './changes';
 import { Note, VersionList } from './list';

@@ -1,9 +1,13 @@
 import { textValue, writeValue } from '../../expressions/storedvalue';
 import { backoff, isInterval } from '../backoff';
-import { isSameWork, untrustedNotebook, type ICell } from '../cells';
-import { compareCells, isUnchanged } from '../compare';
+import {
+  isSameWork,
+  untrustedNotebook,
+  type ICell
+} from '../../notebook/value';
+import { compareCells, isUnchanged } from '../../align/compare';
 import { completeDraft, fitDraft } from '../draft';
-import { compareLines, compareValues } from '../lines';
+import { compareLines, compareValues } from '../../align/lines';
 
 const cell = (source: string, rest = {}): ICell => ({
   cell_type: 'code',

@@ -1,6 +1,6 @@
 import { execFileSync } from 'node:child_process';
 import path from 'node:path';
-import { cellsOf } from '../cells';
+import { cellsOf } from '../../notebook/cells';
 import { keep } from '../kept';
 import { pair, reattach } from '../reattach';
 import { restoreOutputs } from '../restore';

@@ -1,6 +1,6 @@
 import fs from 'node:fs';
 import { keep } from '../kept';
-import { matchCells } from '../matching';
+import { matchCells } from '../../align/cells';
 import { resolveOptions } from '../options';
 import { pair, reattach } from '../reattach';
 import { restoreOutputs } from '../restore';

@@ -1,4 +1,4 @@
-import { outputSize, PLAIN_ACCESS } from '../access';
+import { outputSize, PLAIN_ACCESS } from '../../notebook/access';
 import { DEFAULT_OPTIONS } from '../options';
 import { scrubNotebook } from '../rules';
 import {

@@ -1,6 +1,6 @@
 // Which cell of a changed notebook is which cell of an earlier state of it.
 import type { JsonObject } from '../json';
-import { cellSource } from './cells';
+import { cellSource } from '../notebook/cells';
 
 export interface ICellIdentity {
   readonly id?: string;

@@ -1,9 +1,8 @@
-import { isJsonObject, type JsonObject } from '../../core/json';
-import { locate, MemoryBytes, type IBytes } from '../../core/jsonstream/bytes';
-import { Deferred, MAX_PARSED_SIZE, parse } from '../../core/jsonstream/parse';
-import { JsonError, type Deferrals } from '../../core/jsonstream/scanner';
-import { isPlainObject } from '../../core/scrub/access';
-import { MalformedNotebookError } from '../../core/scrub/cells';
+import { isJsonObject, isPlainObject, type JsonObject } from '../json';
+import { locate, MemoryBytes, type IBytes } from '../jsonstream/bytes';
+import { Deferred, MAX_PARSED_SIZE, parse } from '../jsonstream/parse';
+import { JsonError, type Deferrals } from '../jsonstream/scanner';
+import { MalformedNotebookError } from './cells';
 import { readSource } from './source';
 
 export interface INotebookFile {

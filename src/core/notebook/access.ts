@@ -44,15 +44,6 @@ export const PLAIN_ACCESS: IValueAccess = {
   parse: value => value
 };
 
-/** Whether `value` is a JSON object, and no instance that stands for something unparsed. */
-export function isPlainObject(value: unknown): value is JsonObject {
-  if (!isJsonObject(value)) {
-    return false;
-  }
-  const prototype: unknown = Object.getPrototypeOf(value);
-  return prototype === null || Object.getPrototypeOf(prototype) === null;
-}
-
 /** The `model_id` of the widget in a parsed MIME bundle. */
 export function bundleWidgetId(bundle: unknown): string | undefined {
   const view = isJsonObject(bundle) && bundle[WIDGET_VIEW_MIME];
@@ -86,22 +77,4 @@ function utf8Length(text: string): number {
   return /[\u0080-\uffff]/.test(text)
     ? new TextEncoder().encode(text).length
     : text.length;
-}
-
-/** Deep equality, under which an instance equals only itself. */
-export function isSameJson(a: unknown, b: unknown): boolean {
-  if (a === b) {
-    return true;
-  }
-  if (Array.isArray(a) && Array.isArray(b)) {
-    return (
-      a.length === b.length && a.every((item, at) => isSameJson(item, b[at]))
-    );
-  }
-  return (
-    isPlainObject(a) &&
-    isPlainObject(b) &&
-    Object.keys(a).length === Object.keys(b).length &&
-    Object.keys(a).every(key => isSameJson(a[key], b[key]))
-  );
 }

@@ -1,6 +1,6 @@
 // Lines up the cells of an earlier version with those of the current notebook.
 import { diffArrays } from 'diff';
-import { differences, type Aspect, type ICell } from './cells';
+import { differences, type Aspect, type ICell } from '../notebook/value';
 
 // Past these, cells are paired by cheaper means, so that the page never hangs.
 const MAX_CELL_EDITS = 1000;

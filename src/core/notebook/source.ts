@@ -1,6 +1,6 @@
 // Most sources are laid out by Jupyter already, and need be neither parsed nor written anew.
-import { CHUNK_SIZE } from '../../core/jsonstream/bytes';
-import { Verbatim, type Deferred } from '../../core/jsonstream/parse';
+import { CHUNK_SIZE } from '../jsonstream/bytes';
+import { Verbatim, type Deferred } from '../jsonstream/parse';
 
 // Text that Python would write the same, and in which it would not break a line.
 const PLAIN = String.raw`[^"\\\x85\u2028\u2029]*`;

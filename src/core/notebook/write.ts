@@ -1,10 +1,16 @@
-// What nbformat's writer does to a notebook of format 4, besides sorting and indenting.
-import type { JsonObject } from '../../core/json';
-import { isPlainObject } from '../../core/scrub/access';
-import { cellsOf, metadataOf } from '../../core/scrub/cells';
-import { omit } from '../../core/scrub/keys';
-import { TRANSIENT_KEYS } from '../../core/scrub/nbclean';
-import { opened } from './access';
+// The bytes that nbformat's writer gives; the inverse of read.ts.
+import { isPlainObject, omit, type JsonObject } from '../json';
+import { write } from '../jsonstream/write';
+import { cellsOf, hasWorksheets, metadataOf } from './cells';
+import type { INotebookFile } from './read';
+import { opened } from './scanned';
+
+/** The notebook metadata that nbformat never writes. */
+export const TRANSIENT_KEYS = [
+  'orig_nbformat',
+  'orig_nbformat_minor',
+  'signature'
+];
 
 // Where Python's `str.splitlines` breaks.
 const BREAKS = '\\n\\r\\v\\f\\x1c-\\x1e\\x85\\u2028\\u2029';
@@ -15,8 +21,27 @@ const LINE = new RegExp(
 const JSON_TYPE = /^application\/(.*\+)?json$/;
 const TEXT_TYPE = /^(text\/|application\/javascript$|image\/svg\+xml$)/;
 
+export function writeNotebook(
+  { notebook, crlf }: INotebookFile,
+  emit: (text: string) => void
+): void {
+  const isLegacy = hasWorksheets(notebook);
+  write(isLegacy ? notebook : layOut(notebook), text => {
+    const spelt = isLegacy ? asAscii(text) : text;
+    emit(crlf ? spelt.replaceAll('\n', '\r\n') : spelt);
+  });
+}
+
+/** Before format 4, nbformat escaped every other character. */
+function asAscii(text: string): string {
+  return text.replace(
+    /[\u007f-\uffff]/g,
+    unit => `\\u${unit.charCodeAt(0).toString(16).padStart(4, '0')}`
+  );
+}
+
 /** The notebook for `write`. Each cell and output is laid out only when its turn comes. */
-export function layOut(notebook: JsonObject): JsonObject {
+function layOut(notebook: JsonObject): JsonObject {
   const result = {
     ...notebook,
     cells: cellsOf(notebook).map(cell => () => layOutCell(cell))

@@ -1,7 +1,7 @@
 import { diffArrays } from 'diff';
 import { isJsonObject } from '../json';
 import { plainText, readValue } from '../expressions/storedvalue';
-import type { ICell } from './cells';
+import type { ICell } from '../notebook/value';
 
 /** A cell with more changed lines shows as replaced whole. */
 const MAX_LINE_EDITS = 1000;

@@ -1,7 +1,7 @@
 // The cells of a notebook, in format 4 or in the worksheets of formats 2 and 3.
-import { joinLines, type JsonObject } from '../json';
+import { isPlainObject, joinLines, type JsonObject } from '../json';
 import { VALUE_MIME } from '../expressions/storedvalue';
-import { isPlainObject, type IValueAccess } from './access';
+import type { IValueAccess } from './access';
 
 /** JSON that is not a notebook, or not one that this release can scrub. */
 export class MalformedNotebookError extends Error {
@@ -80,4 +80,12 @@ export function inlineValuesOf(
   return Object.fromEntries(
     entries.filter(([, value]) => VALUE_MIME in (access.members(value) ?? {}))
   );
+}
+
+export function outputsOf(cell: JsonObject): unknown[] {
+  return Array.isArray(cell.outputs) ? cell.outputs : [];
+}
+
+export function hasOutputs(cell: JsonObject): boolean {
+  return outputsOf(cell).length > 0;
 }

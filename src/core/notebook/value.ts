@@ -1,4 +1,7 @@
-import { isJsonObject, joinLines, type JsonObject } from '../json';
+// A notebook of format 4 as plain JSON, which history, diffs and merges work on.
+import { isJsonObject, isSameJson, objectOf, type JsonObject } from '../json';
+import { PLAIN_ACCESS } from './access';
+import { cellSource, metadataOf, outputsOf } from './cells';
 
 /** A cell in nbformat's shape, of which only these members have been checked. */
 export interface ICell extends JsonObject {
@@ -19,7 +22,7 @@ export function untrustedNotebook(raw: unknown): INotebook {
   if (!isJsonObject(raw) || !Array.isArray(raw.cells)) {
     throw new Error('It has no list of cells.');
   }
-  const { orig_nbformat, ...metadata } = objectOf(raw.metadata);
+  const { orig_nbformat, ...metadata } = metadataOf(raw);
   return { ...raw, metadata, cells: raw.cells.map(untrustedCell) };
 }
 
@@ -27,13 +30,9 @@ export function untrustedCell(raw: unknown): ICell {
   if (!isJsonObject(raw) || typeof raw.cell_type !== 'string') {
     throw new Error('One of its cells has no type.');
   }
-  const { trusted, ...metadata } = objectOf(raw.metadata);
-  const source = joinLines(raw.source);
+  const { trusted, ...metadata } = metadataOf(raw);
+  const source = cellSource(raw);
   return { ...raw, cell_type: raw.cell_type, source, metadata };
-}
-
-export function outputsOf(cell: JsonObject): unknown[] {
-  return Array.isArray(cell.outputs) ? cell.outputs : [];
 }
 
 /** In what two cells differ. Ids, execution counts and trust do not count. */
@@ -41,16 +40,12 @@ export function differences(a: ICell, b: ICell): Aspect[] {
   const aspects: Record<Aspect, (cell: ICell) => unknown> = {
     type: cell => cell.cell_type,
     source: cell => cell.source,
-    outputs: cell =>
-      outputsOf(cell).map(output => ({
-        ...objectOf(output),
-        execution_count: null
-      })),
+    outputs: cell => outputsOf(cell).map(PLAIN_ACCESS.withoutCount),
     attachments: cell => objectOf(cell.attachments),
     metadata: cell => ({ ...cell.metadata, trusted: null })
   };
   return (Object.keys(aspects) as Aspect[]).filter(
-    aspect => !jsonEqual(aspects[aspect](a), aspects[aspect](b))
+    aspect => !isSameJson(aspects[aspect](a), aspects[aspect](b))
   );
 }
 
@@ -68,20 +63,6 @@ export function changedMetadata(a: INotebook, b: INotebook): string[] {
   return Object.keys({ ...a.metadata, ...b.metadata }).filter(
     key =>
       !['kernelspec', 'language_info'].includes(key) &&
-      !jsonEqual(a.metadata[key], b.metadata[key])
+      !isSameJson(a.metadata[key], b.metadata[key])
   );
-}
-
-export function jsonEqual(a: unknown, b: unknown): boolean {
-  if (Array.isArray(a) && Array.isArray(b)) {
-    return a.length === b.length && a.every((x, i) => jsonEqual(x, b[i]));
-  }
-  if (isJsonObject(a) && isJsonObject(b)) {
-    return Object.keys({ ...a, ...b }).every(key => jsonEqual(a[key], b[key]));
-  }
-  return a === b;
-}
-
-function objectOf(value: unknown): JsonObject {
-  return isJsonObject(value) ? value : {};
 }

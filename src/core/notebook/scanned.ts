@@ -1,17 +1,12 @@
-import { isJsonObject, type JsonObject } from '../../core/json';
-import {
-  Deferred,
-  MAX_PARSED_SIZE,
-  SpelledNumber
-} from '../../core/jsonstream/parse';
+import { isJsonObject, isPlainObject, type JsonObject } from '../json';
+import { Deferred, MAX_PARSED_SIZE, SpelledNumber } from '../jsonstream/parse';
 import {
   bundleWidgetId,
-  isPlainObject,
   outputSize,
   PLAIN_ACCESS,
   WIDGET_VIEW_MIME,
   type IValueAccess
-} from '../../core/scrub/access';
+} from './access';
 
 /** One level of a value that may be deferred. */
 export function opened(value: unknown): unknown {
