@@ -1,6 +1,6 @@
 import type { JupyterFrontEndPlugin } from '@jupyterlab/application';
 import { attachmentsPlugins } from './attachments/plugins';
-import { historyPlugins } from './history/plugins';
+import { historyPlugins } from './checkpoints/plugins';
 import { editorPlugin } from './inline/editor/plugin';
 import { inlinePlugin } from './inline/plugin';
 import { reportsPlugin } from './reports/plugin';

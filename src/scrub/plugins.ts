@@ -6,7 +6,7 @@ import { ICommandPalette, IToolbarWidgetRegistry } from '@jupyterlab/apputils';
 import { INotebookTracker, type NotebookPanel } from '@jupyterlab/notebook';
 import { ISettingRegistry } from '@jupyterlab/settingregistry';
 import { ITranslator } from '@jupyterlab/translation';
-import { addFileHook } from '../host/filehooks';
+import { addFileHook } from '../host/document/stages';
 import { bundleOf } from '../host/translation';
 import { extendNotebooks, extendPanels } from '../host/notebooks';
 import { IOutputPolicy } from '../tokens';

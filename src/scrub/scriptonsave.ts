@@ -7,7 +7,7 @@ import { INotebookTracker } from '@jupyterlab/notebook';
 import { ITranslator } from '@jupyterlab/translation';
 import { isJsonObject } from '../core/json';
 import { metadataOf } from '../core/notebook/cells';
-import { addFileHook } from '../host/filehooks';
+import { addFileHook } from '../host/document/stages';
 import { bundleOf } from '../host/translation';
 import { extendNotebooks } from '../host/notebooks';
 import { addScrubCommand, changeOption } from './commands';

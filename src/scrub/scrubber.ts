@@ -9,12 +9,12 @@ import { hasOutputs, mapCells, metadataOf } from '../core/notebook/cells';
 import { cellPairs, keep } from '../core/scrub/kept';
 import { withoutResults } from '../core/notebook/results';
 import { scrubNotebook, type IScrubResult } from '../core/scrub/rules';
-import type { ILoad, ISave } from '../host/filehooks';
+import type { ILoad, ISave } from '../host/document/stages';
 import type { NotebookContext } from '../host/notebooks';
 import { ServerRoute } from '../host/server';
 import { opensWithoutOutputs, setOpensWithoutOutputs } from './heavynotebooks';
 import { OutputKeeper } from './keeper';
-import { NotebookPolicy, type IResolved } from './policy';
+import { OptionsReader, type IResolved } from './optionsreader';
 import type { ScrubSettings } from './settings';
 import { StoreClient, type IStored } from './store';
 
@@ -38,7 +38,7 @@ export class NotebookScrubber implements IDisposable {
     trans
   }: NotebookScrubber.IOptions) {
     this.context = context;
-    this.policy = new NotebookPolicy(context, contents, settings);
+    this.policy = new OptionsReader(context, contents, settings);
     this.keeper = new OutputKeeper(context, new StoreClient(contents), trans);
     this._withoutOutputs = new ServerRoute(contents, WITHOUT_OUTPUTS_ROUTE);
     this._path = context.path;
@@ -56,7 +56,7 @@ export class NotebookScrubber implements IDisposable {
 
   readonly context: NotebookContext;
   readonly keeper: OutputKeeper;
-  readonly policy: NotebookPolicy;
+  readonly policy: OptionsReader;
 
   get isDisposed(): boolean {
     return this.policy.isDisposed;

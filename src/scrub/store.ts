@@ -88,10 +88,12 @@ export class StoreClient {
     );
     // What found no room is tried again only once something else has left.
     const hasRoom = new Set(known.filter(Boolean)).size < this._sentCount;
-    const isFull = (at: number): boolean =>
+    const foundNoRoom = (at: number): boolean =>
       known[at]?.key === null && !hasRoom && at < manifest.cells.length;
     let keys = await put(
-      blobs.map((blob, at) => (isFull(at) ? null : (known[at]?.key ?? blob)))
+      blobs.map((blob, at) =>
+        foundNoRoom(at) ? null : (known[at]?.key ?? blob)
+      )
     );
     if (known.some((sent, at) => sent?.key && !keys[at])) {
       // The store was purged or evicted meanwhile.

@@ -6,7 +6,7 @@ import { ICommandPalette, IToolbarWidgetRegistry } from '@jupyterlab/apputils';
 import { INotebookTracker, type NotebookPanel } from '@jupyterlab/notebook';
 import { IStatusBar } from '@jupyterlab/statusbar';
 import { ITranslator } from '@jupyterlab/translation';
-import { addFileHook } from '../host/filehooks';
+import { addFileHook } from '../host/document/stages';
 import { bundleOf } from '../host/translation';
 import {
   activeNotebook,

@@ -1,12 +1,12 @@
 import { textValue, writeValue } from '../../expressions/storedvalue';
-import { backoff, isInterval } from '../backoff';
+import { backoff, isInterval } from '../../../autosave/backoff';
 import {
   isSameWork,
   untrustedNotebook,
   type ICell
 } from '../../notebook/value';
 import { compareCells, isUnchanged } from '../../align/compare';
-import { completeDraft, fitDraft } from '../draft';
+import { completeDraft, fitDraft } from '../../../recovery/draft';
 import { compareLines, compareValues } from '../../align/lines';
 
 const cell = (source: string, rest = {}): ICell => ({

@@ -8,7 +8,7 @@ import {
   type UseStore
 } from 'idb-keyval';
 import { untrustedNotebook } from '../core/notebook/value';
-import type { Bulk, IDraftContent } from '../core/history/draft';
+import type { Bulk, IDraftContent } from './draft';
 import { isJsonObject } from '../core/json';
 
 const VERSION = 1;

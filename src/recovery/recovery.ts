@@ -6,11 +6,11 @@ import {
   untrustedNotebook,
   type INotebook
 } from '../core/notebook/value';
-import { completeDraft, type IDraftContent } from '../core/history/draft';
+import { completeDraft, type IDraftContent } from './draft';
 import { DraftKeeper } from './draftkeeper';
 import type { IDraftInfo } from './draftstore';
-import { contentOf } from './replacing';
-import { PLAIN_VERSION } from './versions';
+import { contentOf } from '../host/document/modelcontent';
+import { PLAIN_VERSION } from '../checkpoints/versions';
 
 /** Offers the drafts that earlier visits left of a notebook, the latest first. */
 export class Recovery implements IDisposable {

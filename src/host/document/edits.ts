@@ -1,7 +1,7 @@
 import type { IMapChange, YNotebook } from '@jupyter/ydoc';
 import type { IChangedArgs } from '@jupyterlab/coreutils';
 import { Signal, type ISignal } from '@lumino/signaling';
-import type { NotebookContext } from '../host/notebooks';
+import type { NotebookContext } from '../notebooks';
 
 /** Counts the changes to a notebook, and tells the user's from a kernel's introducing itself. */
 export class Edits {

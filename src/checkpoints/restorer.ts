@@ -1,7 +1,7 @@
 import type { TranslationBundle } from '@jupyterlab/translation';
 import { isSameWork } from '../core/notebook/value';
 import { compareCells } from '../core/align/compare';
-import { insist } from './guards';
+import { keepOrAsk } from './safety';
 import type { NotebookHistory } from './notebookhistory';
 import {
   contentOf,
@@ -9,7 +9,7 @@ import {
   replaceContent,
   snapshotOf,
   spliceCells
-} from './replacing';
+} from '../host/document/modelcontent';
 import { isDraft, type IVersion } from './versions';
 
 /** Restores versions of one notebook, and undoes the latest restore. */
@@ -97,8 +97,8 @@ export class Restorer {
     };
     await saves.exclusively(async () => {
       // The only checkpoint of a stock server is the one to be restored.
-      const file = history.isFull
-        ? await insist(history.protectFile(reason), this._trans)
+      const file = history.hasStore
+        ? await keepOrAsk(history.protectFile(reason), this._trans)
         : undefined;
       if (history.isExposed) {
         await this._protectScreen(reason);
@@ -118,7 +118,7 @@ export class Restorer {
   }
 
   private async _protectScreen(reason: string): Promise<void> {
-    await insist(this._history.protectScreen(reason), this._trans);
+    await keepOrAsk(this._history.protectScreen(reason), this._trans);
   }
 
   private _history: NotebookHistory;

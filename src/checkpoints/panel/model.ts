@@ -4,7 +4,7 @@ import { Signal } from '@lumino/signaling';
 import { changedMetadata, type INotebook } from '../../core/notebook/value';
 import { compareCells, type IRow } from '../../core/align/compare';
 import type { NotebookHistory } from '../notebookhistory';
-import { contentOf } from '../replacing';
+import { contentOf } from '../../host/document/modelcontent';
 import type { INotebookHistories } from '../tokens';
 import type { IVersion } from '../versions';
 

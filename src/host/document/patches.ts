@@ -1,6 +1,6 @@
 // The places where this feature reaches into JupyterLab. ui-tests/autosave.spec.ts tests each.
 import { SaveHandler } from '@jupyterlab/docmanager';
-import type { NotebookContext } from '../host/notebooks';
+import type { NotebookContext } from '../notebooks';
 
 export type Checkpointing = NotebookContext['createCheckpoint'];
 

@@ -6,7 +6,7 @@ import { Widget } from '@lumino/widgets';
 import type { ICommandHost } from '../host/commands';
 import { showingFailure } from '../host/showfailure';
 import { ServerRoute } from '../host/server';
-import { confirmErase } from './checkpointcommands';
+import { confirmErase } from './commands';
 import { formatMoment } from './describe';
 import { CommandIDs } from './tokens';
 

@@ -21,7 +21,7 @@ export interface IResolved {
 }
 
 /** Which options apply to an open notebook. */
-export class NotebookPolicy implements IDisposable {
+export class OptionsReader implements IDisposable {
   constructor(
     context: NotebookContext,
     contents: Contents.IManager,

@@ -1,9 +1,9 @@
 import type { JupyterFrontEndPlugin } from '@jupyterlab/application';
-import { autosavePlugin } from './autosaveplugin';
-import { checkpointsPlugin } from './checkpointsplugin';
+import { autosavePlugin } from '../autosave/plugin';
+import { checkpointsPlugin } from './plugin';
 import { historyPlugin } from './panel/plugin';
 import { protectPlugin } from './protectplugin';
-import { recoveryPlugin } from './recoveryplugin';
+import { recoveryPlugin } from '../recovery/plugin';
 
 export const historyPlugins: JupyterFrontEndPlugin<unknown>[] = [
   checkpointsPlugin,

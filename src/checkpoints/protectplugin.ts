@@ -10,7 +10,7 @@ export const protectPlugin: JupyterFrontEndPlugin<IHistory> = {
   activate: (_, histories: INotebookHistories | null): IHistory => ({
     protect: async (context, reason) => {
       const history = histories?.historyOf(context);
-      await (history?.isFull
+      await (history?.hasStore
         ? history.protectScreen(reason)
         : history?.protectFile(reason));
     }

@@ -2,8 +2,8 @@ import { Dialog } from '@jupyterlab/apputils';
 import type { Contents } from '@jupyterlab/services';
 import type { IDisposable } from '@lumino/disposable';
 import { Signal, type ISignal } from '@lumino/signaling';
-import { cancellation, isCancellation } from '../host/errors';
-import type { NotebookContext } from '../host/notebooks';
+import { cancellation, isCancellation } from '../errors';
+import type { NotebookContext } from '../notebooks';
 import { Edits } from './edits';
 import { wrapSave } from './patches';
 

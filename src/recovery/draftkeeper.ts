@@ -9,9 +9,9 @@ import {
   untrustedNotebook,
   type ICell
 } from '../core/notebook/value';
-import { fitDraft } from '../core/history/draft';
+import { fitDraft } from './draft';
 import type { DraftStore } from './draftstore';
-import type { NotebookHistory } from './notebookhistory';
+import type { NotebookHistory } from '../checkpoints/notebookhistory';
 
 const DELAY_MS = 1000;
 const LOCK_PREFIX = 'nbscribe-draft:';

@@ -33,7 +33,7 @@ export function VersionList({ model, trans }: IProps): React.ReactElement {
     formatTime(time, { dateStyle: 'full' });
   return (
     <>
-      {!history.isFull && (
+      {!history.hasStore && (
         <Note>
           {trans.__(
             "This server does not keep nbscribe's history. The checkpoints that it has can be restored, but not shown or named."

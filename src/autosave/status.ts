@@ -4,9 +4,9 @@ import { PathExt } from '@jupyterlab/coreutils';
 import type { TranslationBundle } from '@jupyterlab/translation';
 import { Signal, type ISignal } from '@lumino/signaling';
 import { Widget } from '@lumino/widgets';
-import { isInterval } from '../core/history/backoff';
+import { isInterval } from './backoff';
 import { INTERVAL_OPTION, type Autosaver, type Obstacle } from './autosaver';
-import { formatMoment } from './describe';
+import { formatMoment } from '../checkpoints/describe';
 
 /** So that a save and its checkpoint cause one request, and opening waits for none. */
 const FETCH_DELAY_MS = 300;

@@ -9,10 +9,10 @@ import { messageOf, statusOf } from '../host/errors';
 import type { NotebookContext } from '../host/notebooks';
 import { ServerRoute } from '../host/server';
 import type { IOutputPolicy } from '../tokens';
-import { wrapCheckpoint, type Checkpointing } from './patches';
-import { Policy } from './policy';
+import { wrapCheckpoint, type Checkpointing } from '../host/document/patches';
+import { Policy } from './retention';
 import { Restorer } from './restorer';
-import { Saves } from './saves';
+import { Saves } from '../host/document/openfile';
 import type { RetentionSettings } from './settings';
 import {
   isDraft,
@@ -54,7 +54,7 @@ export class NotebookHistory implements IDisposable {
   }
 
   /** Whether the server keeps nbscribe's history of this notebook. */
-  get isFull(): boolean {
+  get hasStore(): boolean {
     return this.policy.isServed;
   }
 
@@ -78,7 +78,7 @@ export class NotebookHistory implements IDisposable {
 
   /** The latest first. `problem` says why there is no history in this folder. */
   async list(): Promise<{ versions: IVersion[]; problem: string }> {
-    const { versions, problem } = this.isFull
+    const { versions, problem } = this.hasStore
       ? await this._route.request<{ versions: IVersion[]; problem: string }>(
           'GET',
           this.context.path
@@ -89,7 +89,7 @@ export class NotebookHistory implements IDisposable {
   }
 
   canRead(version: IVersion): boolean {
-    return !version.problem && (this.isFull || isDraft(version));
+    return !version.problem && (this.hasStore || isDraft(version));
   }
 
   async read(version: IVersion): Promise<INotebook> {
@@ -103,7 +103,7 @@ export class NotebookHistory implements IDisposable {
 
   /** The user's own checkpoint of what is on screen. */
   async checkpoint(name: string): Promise<void> {
-    if (this.isFull) {
+    if (this.hasStore) {
       // The file if it will do, since only that comes back byte for byte and still signed.
       await (this.saves.edits.areUnsaved
         ? this._addScreen({ name })
@@ -126,7 +126,7 @@ export class NotebookHistory implements IDisposable {
   /** Keep what is on screen. Without the store there is nowhere to. */
   async protectScreen(reason: string): Promise<void> {
     const { revision } = this.saves.edits;
-    if (this.isFull && this.context.contentsModel?.writable) {
+    if (this.hasStore && this.context.contentsModel?.writable) {
       await this._addScreen({ kind: 'safety', reason });
     }
     this._protected = revision;
@@ -140,7 +140,7 @@ export class NotebookHistory implements IDisposable {
 
   /** Keep what is in the file. Returns the id of its checkpoint, if one was made. */
   async protectFile(reason: string): Promise<string | undefined> {
-    if (this.isFull) {
+    if (this.hasStore) {
       return (await this._add({ kind: 'safety', reason })).id;
     }
     // Any other checkpoint is a plain copy.
@@ -151,7 +151,7 @@ export class NotebookHistory implements IDisposable {
 
   /** Keep the file as it was loaded, before an autosave first replaces it. Never fails. */
   async keepOpenedVersion(): Promise<void> {
-    if (this.isFull && this._isAsOpened) {
+    if (this.hasStore && this._isAsOpened) {
       const reason = this._options.trans.__('As opened');
       await this._add({ kind: 'safety', reason }).then(
         () => (this._isAsOpened = false),
@@ -162,7 +162,7 @@ export class NotebookHistory implements IDisposable {
 
   /** Add the file to the trail of autosaves. Never fails, as the save itself did not. */
   async extendTrail(): Promise<void> {
-    if (this.isFull && !this.isDisposed) {
+    if (this.hasStore && !this.isDisposed) {
       await this._add({ kind: 'autosave' }).catch(error =>
         console.warn('nbscribe made no checkpoint of an autosave.', error)
       );
@@ -176,7 +176,7 @@ export class NotebookHistory implements IDisposable {
   }
 
   async erase(): Promise<void> {
-    if (this.isFull) {
+    if (this.hasStore) {
       await this._route.request('DELETE', this.context.path);
     } else {
       for (const { id } of await this.context.listCheckpoints()) {

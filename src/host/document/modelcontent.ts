@@ -5,15 +5,15 @@ import { isCodeCellModel } from '@jupyterlab/cells';
 import type { INotebookMetadata } from '@jupyterlab/nbformat';
 import type { INotebookModel } from '@jupyterlab/notebook';
 import { JSONExt, type PartialJSONValue } from '@lumino/coreutils';
-import { isSameJson } from '../core/json';
-import { outputsOf } from '../core/notebook/cells';
+import { isSameJson } from '../../core/json';
+import { outputsOf } from '../../core/notebook/cells';
 import {
   differences,
   untrustedNotebook,
   type ICell,
   type INotebook
-} from '../core/notebook/value';
-import { compareCells } from '../core/align/compare';
+} from '../../core/notebook/value';
+import { compareCells } from '../../core/align/compare';
 
 /** The notebook on screen, without its marks of trust. */
 export function contentOf(model: INotebookModel): INotebook {

@@ -2,7 +2,7 @@
 import { Dialog, showDialog } from '@jupyterlab/apputils';
 import type { TranslationBundle } from '@jupyterlab/translation';
 import { cancellation, messageOf } from '../host/errors';
-import type { IFileHook } from '../host/filehooks';
+import type { IFileHook } from '../host/document/stages';
 import type { NotebookContext } from '../host/notebooks';
 import type { NotebookHistory } from './notebookhistory';
 
@@ -19,7 +19,7 @@ export function createFileHook(
       // After the fetch, so that what was typed during it is kept too.
       if (history.isExposed || history.saves.isInConflict) {
         const reason = trans.__('Before reverting');
-        await insist(history.protectScreen(reason), trans);
+        await keepOrAsk(history.protectScreen(reason), trans);
       }
       return file;
     },
@@ -30,7 +30,7 @@ export function createFileHook(
       const history = historyOf(request.context);
       if (history.saves.isInConflict) {
         const reason = trans.__('Before overwriting');
-        await insist(history.protectFile(reason), trans);
+        await keepOrAsk(history.protectFile(reason), trans);
       }
       return history.saves.write(() => next(request));
     }
@@ -43,7 +43,7 @@ export function createFileHook(
  *
  * @throws An error that `isCancellation`, if they would rather not go on.
  */
-export async function insist<T>(
+export async function keepOrAsk<T>(
   checkpoint: Promise<T>,
   trans: TranslationBundle
 ): Promise<T | undefined> {

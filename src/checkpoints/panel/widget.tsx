@@ -131,7 +131,7 @@ export class HistoryPanel extends Panel {
     if (!selected) {
       return (
         !!model.versions?.length &&
-        history?.isFull && (
+        history?.hasStore && (
           <Note>{trans.__('Select a version to compare or restore it.')}</Note>
         )
       );

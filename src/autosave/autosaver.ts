@@ -2,11 +2,11 @@ import type { IDocumentManager } from '@jupyterlab/docmanager';
 import { ServerConnection } from '@jupyterlab/services';
 import type { IDisposable } from '@lumino/disposable';
 import { Signal, type ISignal } from '@lumino/signaling';
-import { backoff, isInterval } from '../core/history/backoff';
+import { backoff, isInterval } from './backoff';
 import { messageOf, statusOf, unlessMissing } from '../host/errors';
 import { getNotebookOption } from '../host/notebookoptions';
-import type { NotebookHistory } from './notebookhistory';
-import type { AutosaveSettings } from './settings';
+import type { NotebookHistory } from '../checkpoints/notebookhistory';
+import type { AutosaveSettings } from '../checkpoints/settings';
 
 export const INTERVAL_OPTION = 'autosaveInterval';
 

@@ -7,7 +7,7 @@ import { PageConfig, PathExt } from '@jupyterlab/coreutils';
 import { INotebookTracker, type NotebookPanel } from '@jupyterlab/notebook';
 import { ITranslator } from '@jupyterlab/translation';
 import { historyIcon } from '@jupyterlab/ui-components';
-import { MAX_DRAFT_SIZE } from '../core/history/draft';
+import { MAX_DRAFT_SIZE } from './draft';
 import { Banner } from '../host/banner';
 import { formatSize } from '../host/format';
 import { bundleOf } from '../host/translation';
@@ -17,12 +17,12 @@ import {
   type NotebookContext
 } from '../host/notebooks';
 import { showingFailure } from '../host/showfailure';
-import { formatMoment } from './describe';
+import { formatMoment } from '../checkpoints/describe';
 import { DraftTooLargeError } from './draftkeeper';
 import { DraftStore } from './draftstore';
 import { Recovery } from './recovery';
-import { restoreAndTell } from './restorenotice';
-import { CommandIDs, INotebookHistories } from './tokens';
+import { restoreAndTell } from '../checkpoints/restorenotice';
+import { CommandIDs, INotebookHistories } from '../checkpoints/tokens';
 
 export const recoveryPlugin: JupyterFrontEndPlugin<void> = {
   id: 'nbscribe:recovery',

@@ -9,7 +9,7 @@ import { INotebookTracker, NotebookActions } from '@jupyterlab/notebook';
 import { ISettingRegistry } from '@jupyterlab/settingregistry';
 import { IStatusBar } from '@jupyterlab/statusbar';
 import { ITranslator, type TranslationBundle } from '@jupyterlab/translation';
-import { isInterval } from '../core/history/backoff';
+import { isInterval } from './backoff';
 import { addNotebookCommand } from '../host/commands';
 import { bundleOf } from '../host/translation';
 import { setNotebookOption } from '../host/notebookoptions';
@@ -20,10 +20,10 @@ import {
 } from '../host/notebooks';
 import { Settings } from '../host/settings';
 import { Autosaver, INTERVAL_OPTION } from './autosaver';
-import { holdStockAutosave } from './patches';
-import { AUTOSAVE_DEFAULTS } from './settings';
+import { holdStockAutosave } from '../host/document/patches';
+import { AUTOSAVE_DEFAULTS } from '../checkpoints/settings';
 import { announceObstacles, SaveStatus } from './status';
-import { CommandIDs, INotebookHistories } from './tokens';
+import { CommandIDs, INotebookHistories } from '../checkpoints/tokens';
 
 export const autosavePlugin: JupyterFrontEndPlugin<void> = {
   id: 'nbscribe:autosave',

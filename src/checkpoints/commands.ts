@@ -49,7 +49,7 @@ export function addCheckpointCommands(options: IOptions): void {
       const history =
         tracker.currentWidget && historyOf(tracker.currentWidget.context);
       const name =
-        args.ask && history?.isFull
+        args.ask && history?.hasStore
           ? await askName(trans)
           : String(args.name ?? '');
       if (history && name !== null) {

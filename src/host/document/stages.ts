@@ -7,7 +7,7 @@
 import type { JupyterFrontEnd } from '@jupyterlab/application';
 import type { Contents } from '@jupyterlab/services';
 import { DisposableDelegate } from '@lumino/disposable';
-import { extendNotebooks, type NotebookContext } from './notebooks';
+import { extendNotebooks, type NotebookContext } from '../notebooks';
 
 export interface ILoad {
   readonly context: NotebookContext;
