@@ -1,6 +1,15 @@
 // Which cell of a changed notebook is which cell of an earlier state of it.
+import { diffArrays } from 'diff';
 import type { JsonObject } from '../json';
 import { cellSource } from '../notebook/cells';
+
+// Past these, cells are paired by cheaper means, so that the page never hangs.
+const MAX_CELL_EDITS = 1000;
+const MAX_SIMILARITY_PAIRS = 10_000;
+const MIN_SIMILARITY = 0.4;
+
+/** For each cell, the index of the same cell in the earlier notebook, if it has one. */
+export type Matches = (number | undefined)[];
 
 export interface ICellIdentity {
   readonly id?: string;
@@ -16,15 +25,15 @@ export function identify(cell: JsonObject): ICellIdentity {
 }
 
 /**
- * For each of `cells`, the index of the same cell in `earlier`, if it has one. That always
- * has the same content. Among duplicates ids decide, and then the order.
+ * The part of `alignCells` that pairs unchanged cells, which alone may share outputs. Among
+ * duplicates ids decide, and then the order.
  *
  * @param earlier All of the earlier cells, with or without outputs.
  */
 export function matchCells(
   cells: readonly ICellIdentity[],
   earlier: readonly ICellIdentity[]
-): (number | undefined)[] {
+): Matches {
   const byId = new Map(
     idsAreNames(cells) && idsAreNames(earlier)
       ? earlier.map(({ id }, index) => [id, index])
@@ -51,6 +60,45 @@ export function matchCells(
   );
 }
 
+/** Pair unchanged cells, and then edited ones: by id, or else by their words. */
+export function alignCells(
+  cells: readonly JsonObject[],
+  earlier: readonly JsonObject[]
+): Matches {
+  const matches = matchCells(cells.map(identify), earlier.map(identify));
+  const taken = new Set(matches);
+  const pair = (to: number, from?: number): void => {
+    if (matches[to] === undefined && !taken.has(from)) {
+      matches[to] = from;
+      taken.add(from);
+    }
+  };
+  const byId = new Map(earlier.map(({ id }, from) => [id, from]));
+  cells.forEach(({ id }, to) => pair(to, id ? byId.get(id) : undefined));
+  const lost = [...earlier.keys()].filter(from => !taken.has(from));
+  const found = [...cells.keys()].filter(to => matches[to] === undefined);
+  if (lost.length * found.length <= MAX_SIMILARITY_PAIRS) {
+    const words = found.map(to => wordsOf(cells[to]));
+    lost
+      .flatMap(from => {
+        const own = wordsOf(earlier[from]);
+        return found.map((to, i) => [similarity(own, words[i]), to, from]);
+      })
+      .filter(([score]) => score >= MIN_SIMILARITY)
+      .sort(([a], [b]) => b - a)
+      .forEach(([, to, from]) => pair(to, from));
+  }
+  return matches;
+}
+
+/** The earlier indices of as many cells as can be said to have kept their order. */
+export function unmoved(matches: Matches): Set<number> {
+  const now = matches.filter(from => from !== undefined);
+  const before = now.toSorted((a, b) => a - b);
+  const runs = diffArrays(before, now, { maxEditLength: MAX_CELL_EDITS });
+  return new Set(runs?.flatMap(r => (r.added || r.removed ? [] : r.value)));
+}
+
 /** False if ids repeat, or count the cells as nbstripout's do: those are only positions. */
 function idsAreNames(cells: readonly ICellIdentity[]): boolean {
   const ids = cells.flatMap(({ id }) => id ?? []);
@@ -59,4 +107,13 @@ function idsAreNames(cells: readonly ICellIdentity[]): boolean {
     (number, index) => number <= index + 1 && number === numbers[0] + index
   );
   return !areCounted && new Set(ids).size === ids.length;
+}
+
+function wordsOf(cell: JsonObject): Set<string> {
+  return new Set(cellSource(cell).match(/[\p{L}\p{N}_]+|\S/gu));
+}
+
+function similarity(a: Set<string>, b: Set<string>): number {
+  const shared = [...a].filter(word => b.has(word)).length;
+  return (2 * shared) / (a.size + b.size || 1);
 }

@@ -1,34 +1,9 @@
 import fs from 'node:fs';
 import { keep } from '../kept';
-import { matchCells } from '../../align/cells';
 import { resolveOptions } from '../options';
 import { pair, reattach } from '../reattach';
 import { restoreOutputs } from '../restore';
 import { code, notebook, scrub, stream, widget, widgets } from './samples';
-
-/** Cells written as `content:id`. */
-const cells = (text: string) =>
-  text.split(' ').map(cell => {
-    const [content, id] = cell.split(':');
-    return { content, id };
-  });
-
-test.each([
-  ['moved cells', 'a b c', 'c a b', [2, 0, 1]],
-  ['nothing by position or id alone', 'a:x', 'b:x', [undefined]],
-  ['duplicates in order', 'a b a', 'a a a', [0, 2, undefined]],
-  ['duplicates by id', 'a:x a:y', 'a:y', [1]],
-  ['cells with new ids', 'a:x a:y', 'a:p a:q', [0, 1]],
-  [
-    'in order where ids only count',
-    'a:0 a:1',
-    'n:0 a:1 a:2',
-    [undefined, 0, 1]
-  ],
-  ['in order where ids repeat', 'a:x a:x', 'a:x a:x', [0, 1]]
-])('matches %s', (_, earlier, now, expected) => {
-  expect(matchCells(cells(now), cells(earlier))).toEqual(expected);
-});
 
 test('outputs that were saved on purpose stay, and a widget returns with its state', () => {
   const metadata = { widgets: widgets({ w: {} }) };

@@ -1,13 +1,8 @@
 import { textValue, writeValue } from '../../expressions/storedvalue';
-import { backoff, isInterval } from '../../../autosave/backoff';
-import {
-  isSameWork,
-  untrustedNotebook,
-  type ICell
-} from '../../notebook/value';
-import { compareCells, isUnchanged } from '../../align/compare';
-import { completeDraft, fitDraft } from '../../../recovery/draft';
-import { compareLines, compareValues } from '../../align/lines';
+import type { ICell } from '../../notebook/value';
+import { compareCells, isUnchanged } from '../compare';
+import { compareLines, compareValues } from '../lines';
+import { random } from './random';
 
 const cell = (source: string, rest = {}): ICell => ({
   cell_type: 'code',
@@ -17,16 +12,11 @@ const cell = (source: string, rest = {}): ICell => ({
   ...rest
 });
 const cells = (...sources: string[]) => sources.map(source => cell(source));
-const notebook = (cells: ICell[], metadata = {}) => ({ cells, metadata });
 const summary = (earlier: ICell[], current: ICell[]) =>
   compareCells(earlier, current).map(
     row =>
       `${row.earlier?.index ?? '-'}>${row.current?.index ?? '-'}${row.moved ? ' moved' : ''}`
   );
-
-function random(seed: number) {
-  return (below: number) => (seed = (seed * 48271) % 0x7fffffff) % below;
-}
 
 describe('compareCells', () => {
   it('shows a deleted cell where it was', () => {
@@ -108,45 +98,4 @@ it('compareValues lists the values that changed, came or went', () => {
     { kind: 'removed', text: '<< c >> 3' },
     { kind: 'added', text: '<< d >> 4' }
   ]);
-});
-
-describe('a stored notebook', () => {
-  it('loses its marks of trust', () => {
-    const raw = notebook([cell('a', { metadata: { trusted: true, x: 1 } })]);
-    expect(untrustedNotebook(raw).cells[0].metadata).toEqual({ x: 1 });
-    expect(() => untrustedNotebook({ cells: [null] })).toThrow('no type');
-  });
-
-  it('is the same work whatever its ids, counts and kernel', () => {
-    const a = notebook([cell('a', { id: '1', execution_count: 1 })]);
-    const b = notebook([cell('a', { id: '2' })], { language_info: {} });
-    expect(isSameWork(a, b)).toBe(true);
-    expect(isSameWork(a, { ...b, metadata: { title: 'x' } })).toBe(false);
-    expect(isSameWork(a, notebook([cell('a', { outputs: [{}] })]))).toBe(false);
-  });
-});
-
-it('a draft sheds outputs, then images, and gets them back from the file', () => {
-  const image = { 'a.png': { 'image/png': 'i'.repeat(1000) } };
-  const full = notebook(
-    [
-      cell('plot()', { outputs: [{ text: 'o'.repeat(1000) }] }),
-      { cell_type: 'markdown', source: 'see', metadata: {}, attachments: image }
-    ],
-    { widgets: { state: 1 } }
-  );
-  const drafts = [3000, 1500, 500].map(limit => fitDraft(full, limit)!);
-  expect(drafts.map(({ omitted }) => omitted)).toEqual([
-    [],
-    ['outputs'],
-    ['outputs', 'attachments']
-  ]);
-  expect(JSON.stringify(drafts[2]).length).toBeLessThan(500);
-  drafts.forEach(draft => expect(completeDraft(draft, full)).toEqual(full));
-  expect(fitDraft(full, 5)).toBeNull();
-});
-
-it('backs off tenfold, up to ten minutes', () => {
-  expect([0.1, 5, 100].map(backoff)).toEqual([1, 50, 600]);
-  expect([0, 1, 0.01, -1, '5', NaN, 1e9].filter(isInterval)).toEqual([0, 1]);
 });
