@@ -63,6 +63,19 @@ def read_value(attachment: object) -> Value | None:
     return parse_value({**entry, "displays": [first, *_as_list(entry.get("more"))]})
 
 
+def origin_of(attachment: object) -> str | None:
+    """Which code a stored value came from, if it says; origin.py tells what that means."""
+    entry = attachment.get(VALUE_MIME) if isinstance(attachment, dict) else None
+    origin = entry.get("origin") if isinstance(entry, dict) else None
+    return origin if isinstance(origin, str) else None
+
+
+def with_origin(attachment: dict[str, Any], origin: str | None) -> dict[str, Any]:
+    """A stored value with this origin, or with none."""
+    entry = {key: item for key, item in attachment[VALUE_MIME].items() if key != "origin"}
+    return {**attachment, VALUE_MIME: entry if origin is None else {"origin": origin, **entry}}
+
+
 def parse_value(raw: object) -> Value | None:
     """Check a value that came from a file or a kernel; `None` if it is none."""
     if not isinstance(raw, dict):

@@ -6,6 +6,7 @@ import pytest
 from conftest import load_cases
 from reporting import md
 
+from nbscribe.origin import CodeAbove, code_above
 from nbscribe.reports.render.cells import write_values
 from nbscribe.reports.render.targets import HtmlTarget
 from nbscribe.reports.run.kernelcode import Request, build_requests, read_results
@@ -45,3 +46,9 @@ def test_results(case):
     # As text, since 1.0 == 1.
     assert json.dumps(stored, sort_keys=True) == json.dumps(case["stored"], sort_keys=True)
     assert read_value(stored) == (values and values[0])
+
+
+@each(load_cases("origins.json"))
+def test_origins(case):
+    *_, below = code_above([*case["cells"], {}])
+    assert below == CodeAbove(**case["below"])

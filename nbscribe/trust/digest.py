@@ -7,7 +7,7 @@ from collections.abc import Mapping
 from typing import Any
 
 from nbscribe.syntax.tokenizer import find_expressions
-from nbscribe.values import expressions_enabled, is_stored_value, join_lines
+from nbscribe.values import expressions_enabled, is_stored_value, join_lines, origin_of, with_origin
 
 
 def notebook_digests(notebook: Mapping[str, Any]) -> frozenset[str]:
@@ -20,8 +20,12 @@ def notebook_digests(notebook: Mapping[str, Any]) -> frozenset[str]:
                 items += [found.code for found in find_expressions(source)]
                 if isinstance(attachments := cell.get("attachments"), dict):
                     used = (value for text, value in attachments.items() if text in source)
-                    items += filter(is_stored_value, used)
+                    items += map(_without_origin, filter(is_stored_value, used))
     return frozenset(map(digest, items))
+
+
+def _without_origin(attachment: dict[str, Any]) -> dict[str, Any]:
+    return attachment if origin_of(attachment) is None else with_origin(attachment, None)
 
 
 def digest(value: object) -> str:

@@ -5,7 +5,7 @@ import type { INotebookModel } from '@jupyterlab/notebook';
 import { digest } from '../core/digest';
 import { isJsonObject, joinLines } from '../core/json';
 import { expressionsEnabled, METADATA_KEY } from '../core/notebookoptions';
-import { isStoredValue } from '../core/expressions/storedvalue';
+import { isStoredValue, valueDigest } from '../core/expressions/storedvalue';
 import { findExpressions } from '../core/expressions/tokenizer';
 import { attachmentsOf } from '../host/cellattachments';
 import { sourceOf } from '../host/notebooks';
@@ -71,7 +71,7 @@ function findItems(source: string, attachments: unknown): ITrustItem[] {
           isStoredValue(attachment) && source.includes(text)
       )
       .map(([text, attachment]) => ({
-        digest: digest(attachment),
+        digest: valueDigest(attachment),
         text,
         attachment
       }))

@@ -3,6 +3,7 @@ import type { INotebookModel } from '@jupyterlab/notebook';
 import type { IDisposable } from '@lumino/disposable';
 import { Signal, type ISignal } from '@lumino/signaling';
 import { digest } from '../core/digest';
+import { valueDigest } from '../core/expressions/storedvalue';
 import type { INotebookTrust } from '../tokens';
 import { Authorship } from './authorship';
 import { itemsByCell, type ITrustItem } from './items';
@@ -56,12 +57,12 @@ export class NotebookTrust implements INotebookTrust, IDisposable {
   }
 
   trustsValue(attachment: unknown): boolean {
-    return this.has(digest(attachment));
+    return this.has(valueDigest(attachment));
   }
 
   addComputedValue(attachment: unknown): void {
     // No other cell needs redrawing for this, which matters in a long Run All.
-    this._trusted.add(digest(attachment));
+    this._trusted.add(valueDigest(attachment));
     this._gained.emit();
   }
 

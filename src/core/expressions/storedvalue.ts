@@ -1,4 +1,5 @@
 // The stored-value format; docs/formats.md describes it.
+import { digest } from '../digest';
 import { isJsonObject, joinLines, type JsonObject } from '../json';
 
 /** The entry that marks an attachment as a stored value and holds all but its data. */
@@ -62,6 +63,39 @@ export function readValue(attachment: unknown): Value | null {
   const more = Array.isArray(entry.more) ? entry.more : [];
   const displays = [{ data, metadata: entry.metadata }, ...more];
   return parseValue({ ...entry, displays });
+}
+
+/** Which code a stored value came from, if it says; origin.ts tells what that means. */
+export function originOf(attachment: unknown): string | undefined {
+  const entry = isStoredValue(attachment) && attachment[VALUE_MIME];
+  return isJsonObject(entry) && typeof entry.origin === 'string'
+    ? entry.origin
+    : undefined;
+}
+
+/** A stored value with this origin, or with none. */
+export function withOrigin(
+  attachment: JsonObject,
+  origin: string | undefined
+): JsonObject {
+  const { origin: old, ...entry } = attachment[VALUE_MIME] as JsonObject;
+  return {
+    ...attachment,
+    [VALUE_MIME]: origin === undefined ? entry : { origin, ...entry }
+  };
+}
+
+const valueDigests = new WeakMap<object, string>();
+
+/** The digest of a stored value, whatever its origin. The value is trusted under it. */
+export function valueDigest(attachment: unknown): string {
+  if (!isStoredValue(attachment) || originOf(attachment) === undefined) {
+    return digest(attachment);
+  }
+  const result =
+    valueDigests.get(attachment) ?? digest(withOrigin(attachment, undefined));
+  valueDigests.set(attachment, result);
+  return result;
 }
 
 /** Check a value that came from a file or a kernel; `null` if it is none. */
