@@ -1,15 +1,9 @@
 // Which cell of a changed notebook is which cell of an earlier state of it.
-import { diffArrays } from 'diff';
 import type { JsonObject } from '../json';
 import { cellSource } from '../notebook/cells';
-
-// Past these, cells are paired by cheaper means, so that the page never hangs.
-const MAX_CELL_EDITS = 1000;
-const MAX_SIMILARITY_PAIRS = 10_000;
-const MIN_SIMILARITY = 0.4;
-
-/** For each cell, the index of the same cell in the earlier notebook, if it has one. */
-export type Matches = (number | undefined)[];
+import { Pairing, type Matches } from './pairing';
+import { commonItems } from './sequence';
+import { pairSimilar } from './similar';
 
 export interface ICellIdentity {
   readonly id?: string;
@@ -26,11 +20,49 @@ export function identify(cell: JsonObject): ICellIdentity {
 
 /**
  * The part of `alignCells` that pairs unchanged cells, which alone may share outputs. Among
- * duplicates ids decide, and then the order.
+ * duplicates ids decide, then the cells around them, and then the order.
  *
  * @param earlier All of the earlier cells, with or without outputs.
  */
 export function matchCells(
+  cells: readonly ICellIdentity[],
+  earlier: readonly ICellIdentity[]
+): Matches {
+  return pairUnchanged(cells, earlier, matchIds(cells, earlier)).matches;
+}
+
+/** Pair unchanged cells, and then edited ones: by id, by their words, or by their place. */
+export function alignCells(
+  cells: readonly JsonObject[],
+  earlier: readonly JsonObject[]
+): Matches {
+  const [now, then] = [cells.map(identify), earlier.map(identify)];
+  const byId = matchIds(now, then);
+  const pairing = pairUnchanged(now, then, byId);
+  byId.forEach((from, to) => pairing.pair(to, from));
+  // Where ids have lasted, a cell with a new one is not the old cell rewritten.
+  const idsHaveLasted = byId.some(from => from !== undefined);
+  pairSimilar(pairing, cells, earlier, !idsHaveLasted);
+  for (const { found, lost } of idsHaveLasted ? [] : pairing.gaps()) {
+    const counted = new Map(lost.map(from => [then[from].id, from]));
+    found.forEach((to, at) => {
+      const { id, cell_type } = cells[to];
+      const from =
+        found.length === lost.length
+          ? lost[at]
+          : id
+            ? counted.get(now[to].id)
+            : undefined;
+      if (from !== undefined && earlier[from].cell_type === cell_type) {
+        pairing.pair(to, from);
+      }
+    });
+  }
+  return pairing.matches;
+}
+
+/** Pair cells by id alone. Ids that repeat or merely count the cells pair none. */
+export function matchIds(
   cells: readonly ICellIdentity[],
   earlier: readonly ICellIdentity[]
 ): Matches {
@@ -39,81 +71,75 @@ export function matchCells(
       ? earlier.map(({ id }, index) => [id, index])
       : []
   );
-  const matches = cells.map(({ id, content }) => {
-    const index = id === undefined ? undefined : byId.get(id);
-    return index !== undefined && earlier[index].content === content
-      ? index
-      : undefined;
-  });
-  const taken = new Set(matches);
-  // Each list runs backwards, so that `pop` gives the first.
-  const free = new Map<string, number[]>();
-  for (let index = earlier.length - 1; index >= 0; index--) {
-    if (!taken.has(index)) {
-      const indices = free.get(earlier[index].content) ?? [];
-      indices.push(index);
-      free.set(earlier[index].content, indices);
-    }
-  }
-  return matches.map(
-    (match, at) => match ?? free.get(cells[at].content)?.pop()
-  );
+  return cells.map(({ id }) => (id === undefined ? undefined : byId.get(id)));
 }
 
-/** Pair unchanged cells, and then edited ones: by id, or else by their words. */
-export function alignCells(
-  cells: readonly JsonObject[],
-  earlier: readonly JsonObject[]
-): Matches {
-  const matches = matchCells(cells.map(identify), earlier.map(identify));
-  const taken = new Set(matches);
-  const pair = (to: number, from?: number): void => {
-    if (matches[to] === undefined && !taken.has(from)) {
-      matches[to] = from;
-      taken.add(from);
-    }
-  };
-  const byId = new Map(earlier.map(({ id }, from) => [id, from]));
-  cells.forEach(({ id }, to) => pair(to, id ? byId.get(id) : undefined));
-  const lost = [...earlier.keys()].filter(from => !taken.has(from));
-  const found = [...cells.keys()].filter(to => matches[to] === undefined);
-  if (lost.length * found.length <= MAX_SIMILARITY_PAIRS) {
-    const words = found.map(to => wordsOf(cells[to]));
-    lost
-      .flatMap(from => {
-        const own = wordsOf(earlier[from]);
-        return found.map((to, i) => [similarity(own, words[i]), to, from]);
-      })
-      .filter(([score]) => score >= MIN_SIMILARITY)
-      .sort(([a], [b]) => b - a)
-      .forEach(([, to, from]) => pair(to, from));
-  }
-  return matches;
+/** Whether ids count the cells, as nbstripout's do: those are only positions. */
+export function areCounted(ids: readonly string[]): boolean {
+  const numberIn = (id: string): number => Number(/^\D*(\d+)$/.exec(id)?.[1]);
+  const first = numberIn(ids[0] ?? '');
+  return ids.every((id, index) => first <= 1 && numberIn(id) === first + index);
 }
 
-/** The earlier indices of as many cells as can be said to have kept their order. */
-export function unmoved(matches: Matches): Set<number> {
-  const now = matches.filter(from => from !== undefined);
-  const before = now.toSorted((a, b) => a - b);
-  const runs = diffArrays(before, now, { maxEditLength: MAX_CELL_EDITS });
-  return new Set(runs?.flatMap(r => (r.added || r.removed ? [] : r.value)));
-}
-
-/** False if ids repeat, or count the cells as nbstripout's do: those are only positions. */
 function idsAreNames(cells: readonly ICellIdentity[]): boolean {
   const ids = cells.flatMap(({ id }) => id ?? []);
-  const numbers = ids.map(id => Number(/^\D*(\d+)$/.exec(id)?.[1]));
-  const areCounted = numbers.every(
-    (number, index) => number <= index + 1 && number === numbers[0] + index
-  );
-  return !areCounted && new Set(ids).size === ids.length;
+  return !areCounted(ids) && new Set(ids).size === ids.length;
 }
 
-function wordsOf(cell: JsonObject): Set<string> {
-  return new Set(cellSource(cell).match(/[\p{L}\p{N}_]+|\S/gu));
+function pairUnchanged(
+  cells: readonly ICellIdentity[],
+  earlier: readonly ICellIdentity[],
+  byId: Matches
+): Pairing {
+  const pairing = new Pairing(cells.length, earlier.length);
+  const pairIfSame = (to: number, from?: number): void => {
+    if (from !== undefined && earlier[from]?.content === cells[to].content) {
+      pairing.pair(to, from);
+    }
+  };
+  const pairByContent = (
+    isClear: (found: number[], lost: number[]) => boolean
+  ): void => {
+    const { found, lost } = pairing.unpaired();
+    const donors = byContent(lost, earlier);
+    for (const [content, group] of byContent(found, cells)) {
+      const from = donors.get(content) ?? [];
+      if (isClear(group, from)) {
+        group.forEach((to, at) => pairing.pair(to, from[at]));
+      }
+    }
+  };
+  byId.forEach((from, to) => pairIfSame(to, from));
+  pairByContent((found, lost) => found.length === 1 && lost.length === 1);
+  for (const { found, lost } of pairing.gaps()) {
+    const now = found.map(to => cells[to].content);
+    const then = lost.map(from => earlier[from].content);
+    const known = new Set(then);
+    if (now.some(content => known.has(content))) {
+      commonItems(now, then).forEach(([x, y]) =>
+        pairing.pair(found[x], lost[y])
+      );
+    }
+  }
+  // A duplicate that has moved took the cell above it along, if any.
+  pairing.matches.forEach((from, to) => {
+    if (from !== undefined && to + 1 < cells.length) {
+      pairIfSame(to + 1, from + 1);
+    }
+  });
+  pairByContent(() => true);
+  return pairing;
 }
 
-function similarity(a: Set<string>, b: Set<string>): number {
-  const shared = [...a].filter(word => b.has(word)).length;
-  return (2 * shared) / (a.size + b.size || 1);
+function byContent(
+  indices: readonly number[],
+  cells: readonly ICellIdentity[]
+): Map<string, number[]> {
+  const groups = new Map<string, number[]>();
+  for (const index of indices) {
+    const group = groups.get(cells[index].content) ?? [];
+    groups.set(cells[index].content, group);
+    group.push(index);
+  }
+  return groups;
 }

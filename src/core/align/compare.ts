@@ -1,6 +1,8 @@
 // Lines up the cells of an earlier version with those of the current notebook.
 import { differences, type Aspect, type ICell } from '../notebook/value';
-import { alignCells, unmoved } from './cells';
+import { alignCells } from './cells';
+import { changedFiles, changedSettings, changedValues } from './changes';
+import { unmoved } from './pairing';
 
 export interface IPlacedCell {
   readonly index: number;
@@ -54,11 +56,20 @@ export function compareCells(
     const row = {
       earlier: was,
       current: { index, cell },
-      changes: was ? differences(was.cell, cell) : [],
+      changes: was ? visibleDifferences(was.cell, cell) : [],
       moved: !!was && !inOrder.has(was.index),
       position: index
     };
     return [...(deletedAt.get(index) ?? []), row];
   });
   return [...rows, ...(deletedAt.get(current.length) ?? [])];
+}
+
+/** Those that a reader cares for: neither the origin of a value nor the record of a run is one. */
+function visibleDifferences(a: ICell, b: ICell): Aspect[] {
+  return differences(a, b).filter(aspect =>
+    aspect === 'attachments'
+      ? changedValues(a, b).length + changedFiles(a, b).length > 0
+      : aspect !== 'metadata' || changedSettings(a, b).length > 0
+  );
 }

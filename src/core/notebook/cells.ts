@@ -1,6 +1,6 @@
 // The cells of a notebook, in format 4 or in the worksheets of formats 2 and 3.
-import { isPlainObject, joinLines, type JsonObject } from '../json';
-import { VALUE_MIME } from '../expressions/storedvalue';
+import { isPlainObject, joinLines, objectOf, type JsonObject } from '../json';
+import { isStoredValue, VALUE_MIME } from '../expressions/storedvalue';
 import type { IValueAccess } from './access';
 
 /** JSON that is not a notebook, or not one that this release can scrub. */
@@ -80,6 +80,12 @@ export function inlineValuesOf(
   return Object.fromEntries(
     entries.filter(([, value]) => VALUE_MIME in (access.members(value) ?? {}))
   );
+}
+
+/** The attachments of a parsed cell that are no stored values, by key. */
+export function filesOf(cell: JsonObject): JsonObject {
+  const entries = Object.entries(objectOf(cell.attachments));
+  return Object.fromEntries(entries.filter(([, file]) => !isStoredValue(file)));
 }
 
 export function outputsOf(cell: JsonObject): unknown[] {

@@ -1,4 +1,5 @@
-import { alignCells, identify, matchCells, unmoved } from '../cells';
+import { alignCells, identify, matchCells } from '../cells';
+import { unmoved } from '../pairing';
 import { random } from './random';
 
 describe.each(['none', 'names', 'counted', 'repeated'])('with ids: %s', ids => {
@@ -71,7 +72,21 @@ const cells = (text: string) =>
 test.each([
   ['moved cells', 'a b c', 'c a b', [2, 0, 1]],
   ['nothing by position or id alone', 'a:x', 'b:x', [undefined]],
-  ['duplicates in order', 'a b a', 'a a a', [0, 2, undefined]],
+  ['duplicates in order', 'a a', 'a a a', [0, 1, undefined]],
+  ['duplicates by their place', 'a b a', 'a a a', [0, undefined, 2]],
+  ['the duplicate that is left', 'a b a', 'b a', [1, 2]],
+  [
+    'duplicates around an edited one',
+    'a a a a',
+    'a b a a',
+    [0, undefined, 2, 3]
+  ],
+  [
+    'duplicates that moved with their headings',
+    'h a i a j k l',
+    'j k l i a h a',
+    [4, 5, 6, 2, 3, 0, 1]
+  ],
   ['duplicates by id', 'a:x a:y', 'a:y', [1]],
   ['cells with new ids', 'a:x a:y', 'a:p a:q', [0, 1]],
   [

@@ -1,7 +1,12 @@
-import { textValue, writeValue } from '../../expressions/storedvalue';
+import {
+  textValue,
+  withOrigin,
+  writeValue
+} from '../../expressions/storedvalue';
 import type { ICell } from '../../notebook/value';
 import { compareCells, isUnchanged } from '../compare';
 import { compareLines, compareValues } from '../lines';
+import { compareText } from '../text';
 import { random } from './random';
 
 const cell = (source: string, rest = {}): ICell => ({
@@ -97,5 +102,55 @@ it('compareValues lists the values that changed, came or went', () => {
     { kind: 'added', text: '<< b >> 5' },
     { kind: 'removed', text: '<< c >> 3' },
     { kind: 'added', text: '<< d >> 4' }
+  ]);
+});
+
+it('compareText marks changed words, whole numbers among them, and folds what is far', () => {
+  const top = '1\n2\n3\n4\n5\n';
+  const words = (...texts: string[]) => [
+    texts.map((text, i) => ({ text, isChanged: i === 1 }))
+  ];
+  expect(compareText(`${top}a 1,204.5 b`, `${top}a 1,304.5 b`)).toEqual([
+    { kind: 'folded', lines: ['1', '2'] },
+    { kind: 'same', lines: ['3', '4', '5'] },
+    {
+      kind: 'changed',
+      removed: words('a ', '1,204.5', ' b'),
+      added: words('a ', '1,304.5', ' b')
+    }
+  ]);
+});
+
+it('compareText has each line of both texts', () => {
+  const next = random(5);
+  const some = () =>
+    Array.from({ length: next(60) }, () => 'ab \n\n'[next(5)]).join('');
+  for (let round = 0; round < 300; round++) {
+    const texts = [some(), some()];
+    const blocks = compareText(texts[0], texts[1]);
+    const side = (key: 'removed' | 'added') =>
+      blocks
+        .flatMap(block =>
+          block.kind === 'changed'
+            ? block[key].map(line => line.map(({ text }) => text).join(''))
+            : block.lines
+        )
+        .join('\n');
+    expect([side('removed'), side('added')]).toEqual(texts);
+  }
+});
+
+it('neither a new origin nor the time of a run is a change', () => {
+  const ran = (origin: string, text: string) => [
+    cell('<< n >>', {
+      metadata: { execution: { started: origin } },
+      attachments: {
+        '<< n >>': withOrigin(writeValue(textValue(text)), origin)
+      }
+    })
+  ];
+  expect(compareCells(ran('a', '1'), ran('b', '1'))[0].changes).toEqual([]);
+  expect(compareCells(ran('a', '1'), ran('b', '2'))[0].changes).toEqual([
+    'attachments'
   ]);
 });

@@ -1,0 +1,42 @@
+// What markers say of a conflict that is about more than lines of text.
+import type { IClash, Side } from '../conflicts';
+
+export const DELETED_NOTE = 'deleted the cell';
+export const NOTEBOOK_NOTE = 'metadata of the notebook';
+export const CELL_NOTE = 'metadata of the cell above';
+
+export function typeNote(type: string): string {
+  return `a ${type} cell`;
+}
+
+/** @param move Tells the two places of one cell from those of another. */
+export function moveNote(move: number, isHere: boolean): string {
+  return `move ${move}: put the cell ${isHere ? 'here' : 'elsewhere'}`;
+}
+
+/** What it means, besides its lines, to choose one side of a conflict. */
+export interface IMeaning {
+  /** The side has no cell here. */
+  readonly removesCell: boolean;
+  readonly cellType?: string;
+  readonly move?: string;
+  /** Its line is no text, but a setting in the metadata of this. */
+  readonly metadataOf?: 'notebook' | 'cell';
+}
+
+export function meaningOf({ notes }: IClash, side: Side): IMeaning {
+  const note = notes?.[side] ?? '';
+  const [, move, where] =
+    /^move (\d+): put the cell (here|elsewhere)$/.exec(note) ?? [];
+  return {
+    removesCell: note === DELETED_NOTE || where === 'elsewhere',
+    cellType: /^a (code|markdown|raw) cell$/.exec(note)?.[1],
+    move,
+    metadataOf:
+      note === NOTEBOOK_NOTE
+        ? 'notebook'
+        : note === CELL_NOTE
+          ? 'cell'
+          : undefined
+  };
+}
