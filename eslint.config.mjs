@@ -78,10 +78,13 @@ export default defineConfig(
     [...featuresBut('cli'), ...jupyterLab],
     'cli/ builds on core/ alone.'
   ),
-  forbid(
-    'core',
-    [...featuresBut(), ...jupyterLab, 'node:*'],
-    'core/ is pure TypeScript.'
+  // Folders of core/ are named after features, so only the depth tells what leaves it.
+  [0, 1, 2].map(depth =>
+    forbid(
+      `core${'/*'.repeat(depth)}`,
+      [`${'../'.repeat(depth + 1)}*`, '@jupyter*/*', '@lumino/*', 'node:*'],
+      'core/ is pure TypeScript.'
+    )
   ),
   {
     files: ['src/core/**'],
