@@ -25,6 +25,19 @@ def find_node() -> str | None:
     return None
 
 
+def expand_wildcards(arguments: list[str]) -> list[str]:
+    """The notebooks that `*.ipynb` names, which cmd and PowerShell leave to the program."""
+    from glob import glob
+
+    def expand(word: str) -> list[str]:
+        is_pattern = word.lower().endswith(".ipynb") and not word.startswith("-")
+        # Brackets are plain characters there.
+        found = glob(word.replace("[", "[[]")) if is_pattern else []  # noqa: PTH207
+        return sorted(found) or [word]
+
+    return [name for word in arguments for name in expand(word)]
+
+
 def main() -> int:
     arguments = sys.argv[1:]
     if len(arguments) == 2 and arguments[0] == "help":
@@ -32,7 +45,7 @@ def main() -> int:
     if arguments and arguments[0] in _PYTHON_COMMANDS:
         from nbscribe.reports.cli import main as run_in_python
 
-        return run_in_python(arguments)
+        return run_in_python(expand_wildcards(arguments) if _WINDOWS else arguments)
 
     node = find_node()
     if node is None:

@@ -79,7 +79,6 @@ def test_status_shows_rules_and_mends_a_broken_installation(sandbox):
 
     moved.unlink()
     sandbox.write("a.ipynb", DIRTY)
-    sandbox.git("add", "a.ipynb", expect=None)
     report = sandbox.nbscribe("status", expect=78).out
     assert "which is gone" in report
     assert "Run: nbscribe add-filter '--preserve-cell-metadata-field=a b'" in report

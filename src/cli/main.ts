@@ -12,6 +12,7 @@ import { status } from './commands/status';
 import { Exit, Failure, toFailure } from './failure';
 import { OVERVIEW, RULE_HELP } from './help';
 import { clearProgress, say, warn } from './io/terminal';
+import { expandWildcards } from './wildcards';
 
 /** Filled in by the build. */
 declare const NBSCRIBE_VERSION: string;
@@ -51,7 +52,12 @@ function run([name, ...args]: string[]): number {
     say(command.takesRules ? `${command.help}\n\n${RULE_HELP}` : command.help);
     return Exit.ok;
   }
-  return command.run(parsed);
+  // There the shell leaves wildcards to the program.
+  return command.run(
+    process.platform === 'win32'
+      ? { ...parsed, paths: parsed.paths.flatMap(expandWildcards) }
+      : parsed
+  );
 }
 
 function commandNamed(name: string): ICommand {
@@ -84,5 +90,8 @@ try {
   process.exitCode = failure.exitCode;
   warn(failure.message);
 }
-// Everything is written. Left to itself, Node would wait for its compiler's threads.
-process.exit();
+// Left to itself, Node would wait for its compiler's threads. All is written by now, except
+// what the console of Windows takes through a stream.
+if (process.platform !== 'win32') {
+  process.exit();
+}

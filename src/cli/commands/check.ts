@@ -2,9 +2,9 @@ import type { IBytes } from '../../core/jsonstream/bytes';
 import { usage, type IArguments } from '../arguments';
 import { Exit, type Failure } from '../failure';
 import { withStagedNotebooks } from '../git/blobs';
+import { STDOUT } from '../io/descriptors';
 import { openFile, openStandardInput, using } from '../io/input';
-import { toStandardOutput } from '../io/output';
-import { clearProgress, say } from '../io/terminal';
+import { clearProgress, print, say } from '../io/terminal';
 import {
   describeFinding,
   publicFinding,
@@ -65,7 +65,8 @@ Exit with 1 if there is anything.
     );
     if (isJson) {
       clearProgress();
-      toStandardOutput(
+      print(
+        STDOUT,
         `${JSON.stringify({ version: 1, files: reports }, null, 2)}\n`
       );
     }

@@ -4,11 +4,14 @@ import { Exit, Failure } from '../failure';
 import {
   addOurLine,
   ANY_NOTEBOOK,
-  attributesFile,
+  ATTRIBUTES,
   hasOurLine,
+  ourLine,
   removeOurLine,
-  type Place
+  type Attribute
 } from '../git/attributes';
+import { describeOthers } from '../git/advice';
+import { isDriver } from '../git/claims';
 import { diagnose } from '../git/diagnose';
 import {
   DRIVER,
@@ -17,12 +20,16 @@ import {
   filterFlags,
   installedDriver
 } from '../git/driver';
-import { Git, isInRepository } from '../git/git';
+import { Git, isInRepository, withEmptyRepository } from '../git/git';
+import { globalAttributes, Places } from '../git/places';
 import { filteredNotebooks, runFilter } from '../git/refresh';
+import { Repository, SAMPLES } from '../git/repository';
 import { Store } from '../git/store';
 import { say, warn } from '../io/terminal';
 import { Rulebook } from '../project';
 import type { ICommand } from './command';
+
+type Place = 'local' | 'committed' | 'global';
 
 const SWITCHES = ['global', 'gitattributes'];
 
@@ -41,30 +48,25 @@ pull, checkout, stash and rebase. Run it again to change the flags.
   run(args) {
     const flags = filterFlags(args);
     const { git, scope, place } = target(args);
-    const file = attributesFile(git, place);
-    let withDiff = git.config('diff.jupyternotebook.command') === undefined;
-    let previous = 'unspecified';
-    if (place !== 'global') {
+    const repository = place === 'global' ? undefined : new Repository(git);
+    if (repository) {
       new Rulebook(flags.rules).projectFile(git.folder);
-      [previous] = git.attribute('filter', [ANY_NOTEBOOK]);
-      withDiff &&= ['unspecified', DRIVER].includes(
-        git.attribute('diff', [ANY_NOTEBOOK])[0]
-      );
+      checkRoom(repository);
     }
-    if (previous === 'lfs') {
-      throw new Failure(
-        Exit.configuration,
-        'notebooks here are stored with Git LFS, and git runs only one filter on a file. First run: git lfs untrack "*.ipynb"'
-      );
-    }
+    const [previous] = repository?.filtersOf([ANY_NOTEBOOK]) ?? [];
+    const line = ourLine(
+      ATTRIBUTES.filter(name => isFree(name, git, repository))
+    );
     for (const [key, value] of Object.entries(driverSettings(flags))) {
       git.run(['config', scope, '--replace-all', key, value]);
     }
-    addOurLine(file, withDiff);
+    const file = repository
+      ? addToRepository(repository, place, line)
+      : addGlobally(git, line);
     say(
       `Added the filter to git's ${scope.slice(2)} configuration and to ${file}.`
     );
-    if (place === 'global') {
+    if (!repository) {
       return Exit.ok;
     }
     if (place === 'committed') {
@@ -72,7 +74,7 @@ pull, checkout, stash and rebase. Run it again to change the flags.
         'Commit that file. In each clone, run: nbscribe add-filter --gitattributes'
       );
     }
-    return takeOver(git, previous);
+    return takeOver(repository, previous);
   }
 };
 
@@ -87,10 +89,13 @@ Undo add-filter. Notebooks, and other tools' settings, stay as they are.
 
   run(args) {
     const { git, scope, place } = target(args);
-    const places: Place[] = [scope === '--global' ? 'global' : 'local', place];
-    const removed = places.map(each =>
-      removeOurLine(attributesFile(git, each))
-    );
+    const places = place === 'global' ? undefined : new Places(git);
+    const removed = [
+      scope === '--global'
+        ? removeOurLine(globalAttributes(git))
+        : places && [removeOurLine(places.local), places.removeLowered()],
+      places && place === 'committed' && removeOurLine(places.committed)
+    ].flat();
     for (const section of [`filter.${DRIVER}`, `diff.${DRIVER}`]) {
       if (git.config(scope, '--get-regexp', `^${section}\\.`) !== undefined) {
         git.run(['config', scope, '--remove-section', section]);
@@ -107,8 +112,8 @@ Undo add-filter. Notebooks, and other tools' settings, stay as they are.
     if (remaining) {
       say(`It remains in the ${remaining.scope} configuration.`);
     }
-    if (place !== 'global') {
-      sayWhatRemains(git);
+    if (places) {
+      sayWhatRemains(git, places);
     }
     return Exit.ok;
   }
@@ -119,6 +124,7 @@ function target({ switches }: IArguments): {
   scope: string;
   place: Place;
 } {
+  new Git().checkVersion();
   const isGlobal = switches.has('global');
   const scope = isGlobal ? '--global' : '--local';
   if (!switches.has('gitattributes')) {
@@ -132,14 +138,81 @@ function target({ switches }: IArguments): {
   return { git: new Git(new Git().root()), scope, place: 'committed' };
 }
 
+/** @throws A `Failure` if every notebook has another filter or an exemption. */
+function checkRoom({ claims, notebooks }: Repository): void {
+  const filters = claims.of('filter', [...SAMPLES, ...notebooks]);
+  if (filters.includes(DRIVER)) {
+    return;
+  }
+  const [filter] = filters;
+  const remedy = 'To use nbscribe, first remove that line from the attributes.';
+  throw new Failure(
+    Exit.configuration,
+    filter === 'lfs'
+      ? 'notebooks here are stored with Git LFS, and git runs only one filter on a file. First run: git lfs untrack "*.ipynb"'
+      : isDriver(filter)
+        ? `all notebooks here go through the filter ${filter}, and git runs only one on a file. ${remedy}`
+        : `all notebooks here are exempt from filters. ${remedy}`
+  );
+}
+
+/** Whether our line should set an attribute. A driver such as nbdime's may have all notebooks. */
+function isFree(name: Attribute, git: Git, repository?: Repository): boolean {
+  return (
+    name === 'filter' ||
+    (git.config('--get-regexp', `^${name}\\.jupyternotebook\\.`) ===
+      undefined &&
+      (!repository ||
+        (['unspecified', DRIVER].includes(git.attribute(name, SAMPLES)[1]) &&
+          repository.claims.of(name, SAMPLES).includes(DRIVER))))
+  );
+}
+
+function addToRepository(
+  { git, claims, places }: Repository,
+  place: Place,
+  line: string
+): string {
+  // Each folder with attributes counts, whether or not it has notebooks yet.
+  const flags = ['-z', '--cached', '--others', '--exclude-standard'];
+  const files = git.fields(['ls-files', ...flags, '--', '*.gitattributes']);
+  if (place === 'local') {
+    return claims.placeLocally(line, files);
+  }
+  addOurLine(places.committed, line);
+  claims.giveWay(files);
+  return places.committed;
+}
+
+function addGlobally(git: Git, line: string): string {
+  const file = globalAttributes(git);
+  addOurLine(file, line);
+  const filters = withEmptyRepository({}, empty =>
+    empty.attribute('filter', SAMPLES)
+  );
+  if (!filters.includes(DRIVER)) {
+    throw new Failure(
+      Exit.configuration,
+      isDriver(filters[0])
+        ? `${file} gives all notebooks to the filter ${filters[0]}, and git runs only one on a file`
+        : `git does not apply the line in ${file}, so outputs would get committed. Check: git config --global core.attributesFile`
+    );
+  }
+  return file;
+}
+
 /** Check that the filter is in force, and show it the outputs that notebooks have now. */
-function takeOver(git: Git, previous: string): number {
-  const { problems } = diagnose(git);
+function takeOver(repository: Repository, previous: string): number {
+  const { git } = repository;
+  const { problems } = diagnose(git, repository);
   if (problems.length > 0) {
     problems.forEach(({ text, remedy }) => warn(`${text}\n  ${remedy}`));
     return Exit.configuration;
   }
-  if (!['unspecified', 'unset', DRIVER].includes(previous)) {
+  if (
+    isDriver(previous) &&
+    previous !== repository.filtersOf([ANY_NOTEBOOK])[0]
+  ) {
     say(
       `It takes the place of the filter ${previous}, whose settings were left as they are.`
     );
@@ -149,11 +222,11 @@ function takeOver(git: Git, previous: string): number {
     git,
     filteredNotebooks(git, []).map(({ file }) => file)
   );
+  describeOthers(repository).forEach(line => say(line));
   return Exit.ok;
 }
 
-function sayWhatRemains(git: Git): void {
-  const committed = attributesFile(git, 'committed');
+function sayWhatRemains(git: Git, { committed }: Places): void {
   if (hasOurLine(committed)) {
     say(`${committed} still names it; --gitattributes removes that line.`);
   }

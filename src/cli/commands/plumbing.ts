@@ -2,16 +2,21 @@
 import fs from 'node:fs';
 import { setFlagsFromString } from 'node:v8';
 import { usage } from '../arguments';
-import { Exit } from '../failure';
-import { FILTER_SYNTAX, filterFlags } from '../git/driver';
+import { Exit, toFailure } from '../failure';
+import { Index } from '../git/blobs';
+import { Claims } from '../git/claims';
+import { DRIVER, FILTER_SYNTAX, filterFlags } from '../git/driver';
 import { Filter } from '../git/filter';
 import { Git } from '../git/git';
+import { handOver } from '../git/handover';
+import { Places } from '../git/places';
 import { serve } from '../git/protocol';
 import { DEFAULT_STORE_LIMIT } from '../git/prune';
 import { Store } from '../git/store';
 import { openFile, using } from '../io/input';
 import { copy, toStandardOutput } from '../io/output';
 import { readNotebook } from '../../core/notebook/read';
+import { warn } from '../io/terminal';
 import { Rulebook } from '../project';
 import type { ICommand } from './command';
 
@@ -32,15 +37,29 @@ Speak git's long-running filter protocol. add-filter tells git to run this.`,
       store: new Store(gitFolder),
       storeLimit
     });
-    let requests = 0;
+    const places = new Places(git, gitFolder);
+    const claims = {
+      clean: new Claims(git, places, new Index(git, gitFolder)),
+      // During a checkout, the index on disk is still that of the old commit.
+      smudge: new Claims(git, places)
+    };
+    const files: string[] = [];
     serve((request, reply) => {
       // For a run this short, V8's inlining costs more than it saves. A changed flag voids
       // the compiled form of Node's own modules, so the first request gets to load those.
-      if (++requests === 2) {
+      if (files.push(request.file) === 2) {
         setFlagsFromString('--no-turbo-inlining');
       }
-      filter[request.command === 'smudge' ? 'smudge' : 'clean'](request, reply);
+      const command = request.command === 'smudge' ? 'smudge' : 'clean';
+      const [owner] = claims[command].of('filter', [request.file]);
+      if (owner === DRIVER) {
+        filter[command](request, reply);
+      } else {
+        giveWay(claims[command], places, [request.file]);
+        handOver(git, owner, request, reply);
+      }
     });
+    giveWay(claims.smudge, places, files);
     filter.finish();
     return Exit.ok;
   }
@@ -73,6 +92,16 @@ add-filter tells git diff to run this.`,
     return Exit.ok;
   }
 };
+
+/** So that git itself, and tools such as git-crypt that ask it, see the others' attributes. */
+function giveWay(claims: Claims, places: Places, files: string[]): void {
+  try {
+    claims.giveWay(files);
+    places.updateLowered();
+  } catch (error) {
+    warn(`cannot update git's attributes: ${toFailure(error).message}`);
+  }
+}
 
 /** Git starts a filter at the worktree's root, so it rarely has to be asked. */
 function findGitFolder(git: Git): string {

@@ -36,6 +36,7 @@ pull and switch. Nothing is staged. Without a path, do the whole repository.
       return git ? refreshIndex(git, files).exitCode : Exit.ok;
     }
     const git = new Git(new Git().root());
+    git.checkVersion();
     if (!installedDriver(git)) {
       throw new Failure(
         Exit.configuration,

@@ -6,17 +6,14 @@ import {
   type OptionName
 } from '../../core/scrub/options';
 import { Exit, toFailure } from '../failure';
-import {
-  ANY_NOTEBOOK,
-  attributesFile,
-  hasOurLine,
-  type Place
-} from '../git/attributes';
+import { advise, describeOthers } from '../git/advice';
+import { ANY_NOTEBOOK, hasOurLine } from '../git/attributes';
 import { indexedNotebooks } from '../git/blobs';
 import { diagnose, type IProblem } from '../git/diagnose';
-import { DRIVER } from '../git/driver';
 import { Git, isInRepository } from '../git/git';
+import { globalAttributes } from '../git/places';
 import { DEFAULT_STORE_LIMIT } from '../git/prune';
+import { Repository } from '../git/repository';
 import { entriesIn, Store, VERSION_SUFFIX } from '../git/store';
 import { plural, say } from '../io/terminal';
 import { Rulebook } from '../project';
@@ -32,7 +29,9 @@ Exit with 1 if the filter is not installed, and with 78 if something is broken.`
   run() {
     const isRepository = isInRepository('.');
     const git = new Git(isRepository ? new Git().root() : '.');
-    const { installed, problems: found } = diagnose(git, isRepository);
+    git.checkVersion();
+    const repository = isRepository ? new Repository(git) : undefined;
+    const { installed, problems: found } = diagnose(git, repository);
     const rulebook = new Rulebook(installed?.parsed?.rules ?? { layer: {} });
     row('Repository', isRepository ? git.folder : 'none here');
     row(
@@ -44,13 +43,17 @@ Exit with 1 if the filter is not installed, and with 78 if something is broken.`
     if (installed) {
       row('Command', installed.command);
     }
-    const places: Place[] = isRepository
-      ? ['local', 'committed', 'global']
-      : ['global'];
-    const files = places.map(place => attributesFile(git, place));
-    files.filter(hasOurLine).forEach(file => row('Attributes', file));
-    if (isRepository && installed) {
-      showRepository(git, installed.parsed?.storeLimit ?? DEFAULT_STORE_LIMIT);
+    const { local, lowered, committed, user } = repository?.places ?? {
+      user: globalAttributes(git)
+    };
+    for (const file of [local, lowered, committed, user]) {
+      if (file && hasOurLine(file)) {
+        row('Attributes', file);
+      }
+    }
+    if (repository && installed) {
+      const limit = installed.parsed?.storeLimit ?? DEFAULT_STORE_LIMIT;
+      showRepository(repository, limit);
     }
     const mistakes = showRules(rulebook);
     // A mistake in the project file fails the filter too, and installing again would not help.
@@ -66,6 +69,11 @@ Exit with 1 if the filter is not installed, and with 78 if something is broken.`
     if (problems.length > 0) {
       return Exit.configuration;
     }
+    for (const note of repository && installed
+      ? advise(repository, installed)
+      : []) {
+      say(`\nNote: ${note.text}\n  ${note.remedy}`);
+    }
     return installed ? Exit.ok : Exit.dirty;
   }
 };
@@ -74,15 +82,10 @@ function row(label: string, text: string): void {
   say(`${`${label}:`.padEnd(14)}${text}`);
 }
 
-function showRepository(git: Git, limit: number): void {
-  const notebooks = indexedNotebooks(git, []).map(({ file }) => file);
-  const filters = git.attribute('filter', notebooks);
-  const others = notebooks.filter((_, index) => filters[index] !== DRIVER);
-  const exceptions =
-    others.length > 0
-      ? `, of which ${others.length} not filtered, such as ${others[0]}`
-      : '';
-  row('Notebooks', `${notebooks.length} tracked${exceptions}`);
+function showRepository(repository: Repository, limit: number): void {
+  const { git } = repository;
+  row('Notebooks', `${indexedNotebooks(git, []).length} tracked`);
+  describeOthers(repository).forEach(line => say(line));
   const [diff] = git.attribute('diff', [ANY_NOTEBOOK]);
   row('Diff driver', diff === 'unspecified' ? 'none' : diff);
   const store = new Store(git.gitFolder());

@@ -1,37 +1,65 @@
-// nbscribe's line in a gitattributes file.
+// nbscribe's line in a gitattributes file, and the lines of others.
 import fs from 'node:fs';
-import { homedir } from 'node:os';
 import path from 'node:path';
 import { attempt, Exit } from '../failure';
 import { replaceFile } from '../io/output';
 import { DRIVER } from './driver';
-import type { Git } from './git';
 
-export type Place = 'local' | 'committed' | 'global';
+/** What nbscribe's line can set. Where another line sets one of them, that line counts. */
+export const ATTRIBUTES = ['filter', 'diff'] as const;
+
+export type Attribute = (typeof ATTRIBUTES)[number];
 
 /** A name to ask git about, standing for any notebook. */
 export const ANY_NOTEBOOK = 'notebook.ipynb';
 
-const FILTER_LINE = `*.[iI][pP][yY][nN][bB] filter=${DRIVER}`;
-const FULL_LINE = `${FILTER_LINE} diff=${DRIVER}`;
+const PATTERN = '*.[iI][pP][yY][nN][bB]';
 
-export function attributesFile(git: Git, place: Place): string {
-  if (place === 'committed') {
-    return path.join(git.root(), '.gitattributes');
-  }
-  if (place === 'local') {
-    const file = git.line(['rev-parse', '--git-path', 'info/attributes']);
-    return path.resolve(git.folder, file);
-  }
-  const { XDG_CONFIG_HOME, HOME } = process.env;
-  const folder = XDG_CONFIG_HOME || path.join(HOME || homedir(), '.config');
-  const setting = ['--includes', '--type=path', 'core.attributesFile'];
+/** The filters that do nbscribe's job. Where one has all notebooks, nbscribe replaces it. */
+const CLEANERS = ['nb-clean', 'nbstripout', 'nbwipers'];
+
+export function ourLine(attributes: readonly Attribute[] = ATTRIBUTES): string {
+  return [PATTERN, ...attributes.map(name => `${name}=${DRIVER}`)].join(' ');
+}
+
+export function isOurs(line: string): boolean {
+  const { pattern, settings } = parseLine(line);
   return (
-    git.config('--global', ...setting) ??
-    (process.env.GIT_CONFIG_NOSYSTEM
-      ? undefined
-      : git.config('--system', ...setting)) ??
-    path.join(folder, 'git', 'attributes')
+    pattern === PATTERN &&
+    settings[0] === `filter=${DRIVER}` &&
+    settings.every(item => item.endsWith(`=${DRIVER}`))
+  );
+}
+
+/** Whether a line gives all notebooks to another cleaner. */
+export function isReplaced(line: string): boolean {
+  const { pattern, settings } = parseLine(line);
+  return (
+    pattern === '*.ipynb' &&
+    CLEANERS.some(name => settings.includes(`filter=${name}`))
+  );
+}
+
+/** Which of `ATTRIBUTES` a line sets, unsets or resets. */
+export function attributesOf(line: string): Attribute[] {
+  const names = parseLine(line).settings.flatMap(item =>
+    item === 'binary' ? ['diff', 'merge'] : item.replace(/^[-!]|=.*/g, '')
+  );
+  return ATTRIBUTES.filter(name => names.includes(name));
+}
+
+/**
+ * False only if the line is sure not to concern a notebook. Git has the last word.
+ *
+ * @param file Its path from the line's folder; without one, any notebook.
+ */
+export function mayMatch(line: string, file?: string): boolean {
+  const pattern = parseLine(line).pattern.toLowerCase();
+  const extension = /\.(\w+)$/.exec(pattern)?.[1] ?? 'ipynb';
+  const folder = /^\/?([\w./-]+\/)/.exec(pattern)?.[1] ?? '';
+  return (
+    pattern.startsWith('[attr]') ||
+    (extension === 'ipynb' && (file?.toLowerCase().startsWith(folder) ?? true))
   );
 }
 
@@ -39,57 +67,53 @@ export function hasOurLine(file: string): boolean {
   return linesOf(file).some(isOurs);
 }
 
-/**
- * Add the line, or leave it where it is unless a later one gives notebooks another filter.
- *
- * @param withDiff Whether to set the diff driver too, unless this file already sets one.
- */
-export function addOurLine(file: string, withDiff: boolean): void {
+/** Put the line before those that should outrank it: in one file, the later line counts. */
+export function addOurLine(file: string, line: string): void {
   const lines = linesOf(file);
-  const others = lines.filter(line => !isOurs(line));
   const ending = lines[0]?.endsWith('\r\n') ? '\r\n' : '\n';
-  const isFull = withDiff && !others.some(line => sets(line, 'diff'));
-  const ours = (isFull ? FULL_LINE : FILTER_LINE) + ending;
-  const at = lines.findIndex(isOurs);
-  const staysPut =
-    at >= 0 && !others.slice(at).some(line => sets(line, 'filter'));
-  const ended = others.map(line =>
-    line.endsWith('\n') ? line : line + ending
+  const others = lines.filter(each => !isOurs(each));
+  let rival = others.findIndex(
+    each => attributesOf(each).length > 0 && mayMatch(each)
   );
-  save(file, lines, ended.toSpliced(staysPut ? at : others.length, 0, ours));
+  // A comment belongs to the line below it.
+  while (others[rival - 1]?.startsWith('#')) {
+    rival--;
+  }
+  const present = lines.findIndex(isOurs);
+  const at = Math.max(
+    Math.min(...[rival, present, others.length].filter(index => index >= 0)),
+    others.findLastIndex(isReplaced) + 1
+  );
+  const ended = others.map((each, index) =>
+    index < at && !each.endsWith('\n') ? each + ending : each
+  );
+  saveLines(file, ended.toSpliced(at, 0, line + ending));
 }
 
 /** @returns Whether it was there. */
 export function removeOurLine(file: string): boolean {
   const lines = linesOf(file);
   const others = lines.filter(line => !isOurs(line));
-  save(file, lines, others);
+  saveLines(file, others);
   return others.length < lines.length;
 }
 
-function isOurs(line: string): boolean {
-  return [FILTER_LINE, FULL_LINE].includes(line.trim());
-}
-
-function sets(line: string, attribute: string): boolean {
-  const [pattern, ...settings] = line.trim().split(/\s+/);
-  return (
-    pattern === '*.ipynb' &&
-    settings.some(item => item.startsWith(`${attribute}=`))
-  );
-}
-
 // As Latin-1, other tools' lines keep their bytes in any encoding.
-function linesOf(file: string): string[] {
-  const text = attempt(file, Exit.configuration, () =>
-    fs.existsSync(file) ? fs.readFileSync(file, 'latin1') : ''
-  );
-  return text.match(/[^\n]*\n|[^\n]+/g) ?? [];
+export function splitLines(bytes: Uint8Array): string[] {
+  const text = Buffer.from(bytes).toString('latin1');
+  return text.replace(/^\xef\xbb\xbf/, '').match(/[^\n]*\n|[^\n]+/g) ?? [];
 }
 
-function save(file: string, before: string[], after: string[]): void {
-  const text = after.join('');
-  if (text === before.join('')) {
+export function linesOf(file: string): string[] {
+  return attempt(file, Exit.configuration, () =>
+    fs.existsSync(file) ? splitLines(fs.readFileSync(file)) : []
+  );
+}
+
+/** Write the file if that changes it, and delete it if nothing is left. */
+export function saveLines(file: string, lines: readonly string[]): void {
+  const text = lines.join('');
+  if (text === linesOf(file).join('')) {
     return;
   }
   attempt(file, Exit.cannotCreate, () => {
@@ -101,4 +125,10 @@ function save(file: string, before: string[], after: string[]): void {
     const original = fs.statSync(file, { throwIfNoEntry: false });
     replaceFile(file, { original }, emit => emit(Buffer.from(text, 'latin1')));
   });
+}
+
+function parseLine(line: string): { pattern: string; settings: string[] } {
+  const [pattern = '', ...settings] =
+    line.match(/"(?:[^"\\]|\\.)*"|[^ \t\r\n]+/g) ?? [];
+  return { pattern, settings: pattern.startsWith('#') ? [] : settings };
 }

@@ -7,6 +7,8 @@ import { fileBytes, scratchFile, using } from '../io/input';
 import { isNotebookName, type IFound } from '../walk';
 import { Git } from './git';
 
+const NOTEBOOKS = ':(icase)*.ipynb';
+
 export interface IBlob {
   readonly id: string;
   readonly size: number;
@@ -27,6 +29,21 @@ export function indexedNotebooks(
 ): IIndexEntry[] {
   const specs =
     paths.length > 0 ? paths.map(file => `:(literal)${file}`) : [':/'];
+  return [...indexEntries(git, specs).values()].filter(({ file }) =>
+    isNotebookName(file)
+  );
+}
+
+/** The notebooks that git tracks, and those that it would add. */
+export function allNotebooks(git: Git): string[] {
+  const flags = ['-z', '--cached', '--others', '--exclude-standard'];
+  return [...new Set(git.fields(['ls-files', ...flags, '--', NOTEBOOKS]))];
+}
+
+function indexEntries(
+  git: Git,
+  specs: readonly string[]
+): Map<string, IIndexEntry> {
   const entries = new Map<string, IIndexEntry>();
   for (const line of git.fields([
     'ls-files',
@@ -38,11 +55,46 @@ export function indexedNotebooks(
     const tab = line.indexOf('\t');
     const [mode, id, stage] = line.slice(0, tab).split(' ');
     const file = line.slice(tab + 1);
-    if (mode.startsWith('100') && isNotebookName(file)) {
+    if (mode.startsWith('100')) {
       entries.set(file, { file, mode, id, isUnmerged: stage !== '0' });
     }
   }
-  return [...entries.values()];
+  return entries;
+}
+
+/** The notebooks and attribute files in git's index, listed again only when that changes. */
+export class Index {
+  private _entries = new Map<string, IIndexEntry>();
+  private _stamp = '';
+
+  /** @param _git Runs at the worktree's root. */
+  constructor(
+    private readonly _git: Git,
+    private readonly _gitFolder = _git.gitFolder()
+  ) {}
+
+  entry(file: string): IIndexEntry | undefined {
+    const stats = fs.statSync(
+      process.env.GIT_INDEX_FILE ?? path.join(this._gitFolder, 'index'),
+      { throwIfNoEntry: false }
+    );
+    const stamp = stats ? `${stats.ino} ${stats.size} ${stats.mtimeMs}` : '';
+    if (stamp !== this._stamp) {
+      this._entries = indexEntries(this._git, [NOTEBOOKS, '*.gitattributes']);
+      this._stamp = stamp;
+    }
+    return this._entries.get(file);
+  }
+
+  /** Call `use` with what is staged for a file, if anything is. */
+  withBlob<T>(file: string, use: (bytes: IBytes) => T): T | undefined {
+    const entry = this.entry(file);
+    return entry && !entry.isUnmerged
+      ? withBlobs(this._git, [entry.id], ([blob]) =>
+          blob ? use(blob.read()) : undefined
+        )
+      : undefined;
+  }
 }
 
 /** Call `use` with the blob of each name, such as `:0:a.ipynb`, or `null` where there is none. */

@@ -1,6 +1,6 @@
 // Whether the filter works in a repository, and what to do if not.
 import fs from 'node:fs';
-import { ANY_NOTEBOOK } from './attributes';
+import { isDriver } from './claims';
 import {
   DRIVER,
   filterArguments,
@@ -10,6 +10,7 @@ import {
   type IInstalled
 } from './driver';
 import type { Git } from './git';
+import { SAMPLES, type Repository } from './repository';
 
 export interface IProblem {
   readonly text: string;
@@ -24,30 +25,38 @@ export interface IDiagnosis {
 const CLEAN_NOTEBOOK =
   '{"cells":[],"metadata":{},"nbformat":4,"nbformat_minor":5}';
 
-/** @param isRepository If not, only the configuration is looked at. */
-export function diagnose(git: Git, isRepository = true): IDiagnosis {
+/** The command that installs a filter again, with its flags. */
+export function reinstallation(
+  { parsed }: IInstalled,
+  ...where: string[]
+): string {
+  const flags = parsed ? filterArguments(parsed) : [];
+  return `Run: ${joinWords(['nbscribe', 'add-filter', ...where, ...flags])}`;
+}
+
+/** @param repository Without one, only the configuration is looked at. */
+export function diagnose(git: Git, repository?: Repository): IDiagnosis {
   const installed = installedDriver(git);
-  const [filter] = isRepository ? git.attribute('filter', [ANY_NOTEBOOK]) : [];
+  const files = [...SAMPLES, ...(repository?.notebooks ?? [])];
+  const filters = repository?.filtersOf(files) ?? [];
+  const filtered = files[filters.indexOf(DRIVER)] as string | undefined;
   if (!installed) {
     const text =
       'The attributes name the filter, but it is not installed: outputs get committed.';
     const problem = { text, remedy: 'Run: nbscribe add-filter' };
-    return { problems: filter === DRIVER ? [problem] : [] };
+    return { problems: filtered ? [problem] : [] };
   }
   const problems: IProblem[] = [];
   const scope = installed.scope === 'global' ? ['--global'] : [];
-  const flags = installed.parsed ? filterArguments(installed.parsed) : [];
-  const reinstall = (...where: string[]): string =>
-    `Run: ${joinWords(['nbscribe', 'add-filter', ...where, ...flags])}`;
-  const remedy = reinstall(...scope);
+  const remedy = reinstallation(installed, ...scope);
   const missing = installed.parsed?.files.find(file => !fs.existsSync(file));
   if (missing) {
     problems.push({
       text: `The filter starts ${missing}, which is gone.`,
       remedy
     });
-  } else if (filter === DRIVER) {
-    const args = ['hash-object', '--stdin', `--path=${ANY_NOTEBOOK}`];
+  } else if (filtered) {
+    const args = ['hash-object', '--stdin', `--path=${filtered}`];
     const { ok, stderr } = git.try(args, { input: CLEAN_NOTEBOOK });
     if (!ok) {
       problems.push({
@@ -61,13 +70,12 @@ export function diagnose(git: Git, isRepository = true): IDiagnosis {
       'The filter is not required, so if it fails, outputs get committed.';
     problems.push({ text, remedy });
   }
-  if (filter !== undefined && filter !== DRIVER) {
-    const isOther = !['unspecified', 'unset'].includes(filter);
+  if (repository && !filtered) {
     problems.push({
-      text: isOther
-        ? `Notebooks go through the filter ${filter} instead.`
+      text: isDriver(filters[0])
+        ? `Notebooks go through the filter ${filters[0]} instead.`
         : 'No attribute sends notebooks through the filter.',
-      remedy: reinstall()
+      remedy: reinstallation(installed)
     });
   }
   return { installed, problems };

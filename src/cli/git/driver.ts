@@ -10,6 +10,7 @@ import {
 } from '../arguments';
 import type { IRuleFlags } from '../project';
 import type { Git } from './git';
+import { RESCUE_SCRIPT } from './rescue';
 
 export const DRIVER = 'nbscribe';
 const PROCESS_KEY = `filter.${DRIVER}.process`;
@@ -17,6 +18,8 @@ export const REQUIRED_KEY = `filter.${DRIVER}.required`;
 
 // Where this is set, Node loads every certificate at its start, which doubles that.
 const NO_CERTIFICATES = 'NODE_EXTRA_CA_CERTS= ';
+const RESCUE_KEY = `filter.${DRIVER}.rescue`;
+const START = `start() { test -x "$1" && test -f "$2" || eval "$(git config ${RESCUE_KEY})"; ${NO_CERTIFICATES}exec "$@"; }; start `;
 
 /** The flags that `add-filter` passes on to the filter. */
 export const FILTER_SYNTAX = {
@@ -49,10 +52,11 @@ export function driverSettings(flags: IFilterFlags): Record<string, string> {
     file => file.replaceAll(path.sep, '/')
   );
   const command = (...words: string[]): string =>
-    NO_CERTIFICATES + joinWords([...program, ...words]);
+    START + joinWords([...program, ...words]);
   const rules = ruleArguments(flags.rules);
   return {
     [REQUIRED_KEY]: 'true',
+    [RESCUE_KEY]: RESCUE_SCRIPT,
     [PROCESS_KEY]: command('filter-process', ...filterArguments(flags)),
     // For clients that know no `process`. Git expands each % in this one.
     [`filter.${DRIVER}.clean`]: `${command('clean', ...rules).replaceAll('%', '%%')} --stdin-filename=%f`,
@@ -64,6 +68,8 @@ export interface IInstalled {
   /** `local`, `global` and so on. */
   readonly scope: string;
   readonly command: string;
+  /** Whether it looks for Node and nbscribe when they have moved. */
+  readonly hasRescue?: boolean;
   /** Its Node and its program, and its flags; absent if `add-filter` did not write it. */
   readonly parsed?: IFilterFlags & { readonly files: readonly string[] };
 }
@@ -75,16 +81,16 @@ export function installedDriver(git: Git): IInstalled | undefined {
   if (!command) {
     return undefined;
   }
-  const words = splitWords(command.slice(NO_CERTIFICATES.length));
-  if (
-    words[2] !== 'filter-process' ||
-    NO_CERTIFICATES + joinWords(words) !== command
-  ) {
+  const hasRescue = command.startsWith(START);
+  const prefix = hasRescue ? START : NO_CERTIFICATES;
+  const words = splitWords(command.slice(prefix.length));
+  if (words[2] !== 'filter-process' || prefix + joinWords(words) !== command) {
     return { scope, command };
   }
   try {
     const flags = filterFlags(parseArguments(words.slice(3), FILTER_SYNTAX));
-    return { scope, command, parsed: { ...flags, files: words.slice(0, 2) } };
+    const parsed = { ...flags, files: words.slice(0, 2) };
+    return { scope, command: joinWords(words), hasRescue, parsed };
   } catch {
     return { scope, command };
   }

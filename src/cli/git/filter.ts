@@ -13,11 +13,9 @@ import { withBlobs } from './blobs';
 import { isMerging, type Git } from './git';
 import { areEqual, blobId } from './hashes';
 import { isInConflict, isStaged, mayPassUncleaned } from './malformed';
-import type { IRequest } from './protocol';
+import type { IRequest, Reply } from './protocol';
 import { prune } from './prune';
 import type { Store } from './store';
-
-type Reply = (content: IBytes) => void;
 
 export interface IFilterOptions {
   readonly git: Git;

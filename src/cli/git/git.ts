@@ -1,7 +1,28 @@
 import { spawnSync } from 'node:child_process';
 import fs from 'node:fs';
+import { tmpdir } from 'node:os';
 import path from 'node:path';
-import { Exit, Failure, systemCode } from '../failure';
+import { attempt, Exit, Failure, systemCode } from '../failure';
+
+/** For `git config --show-scope`. */
+const MINIMUM_VERSION = [2, 26];
+
+// A client such as Magit sets these, and they would change what our own pathspecs mean.
+const PLAIN_PATHSPECS = {
+  GIT_LITERAL_PATHSPECS: undefined,
+  GIT_GLOB_PATHSPECS: undefined,
+  GIT_NOGLOB_PATHSPECS: undefined,
+  GIT_ICASE_PATHSPECS: undefined
+};
+
+/** A hook or a filter inherits these from git, and they hold only in its own folder. */
+export const NO_REPOSITORY = {
+  GIT_DIR: undefined,
+  GIT_COMMON_DIR: undefined,
+  GIT_WORK_TREE: undefined,
+  GIT_INDEX_FILE: undefined,
+  GIT_ATTR_SOURCE: undefined
+};
 
 export interface IGitOptions {
   readonly input?: string;
@@ -33,7 +54,7 @@ export class Git {
     const result = spawnSync('git', ['-C', this.folder, ...settings, ...args], {
       input,
       stdio: ['pipe', stdout ?? 'pipe', 'pipe'],
-      env: { ...process.env, ...this._env },
+      env: { ...process.env, ...PLAIN_PATHSPECS, ...this._env },
       encoding: 'utf8',
       maxBuffer: Infinity,
       windowsHide: true
@@ -83,6 +104,21 @@ export class Git {
     return fields.filter((_, index) => index % 3 === 2);
   }
 
+  isAtLeast([major, minor]: readonly number[]): boolean {
+    const [a, b] = (this.line(['--version']).match(/\d+/g) ?? []).map(Number);
+    return a > major || (a === major && b >= minor);
+  }
+
+  /** @throws A `Failure` if git is too old for the filter. */
+  checkVersion(): void {
+    if (!this.isAtLeast(MINIMUM_VERSION)) {
+      throw new Failure(
+        Exit.unavailable,
+        `the filter needs git ${MINIMUM_VERSION.join('.')} or newer, and this is ${this.line(['--version'])}`
+      );
+    }
+  }
+
   /** This worktree's own git folder. */
   gitFolder(): string {
     return this.line(['rev-parse', '--absolute-git-dir']);
@@ -90,6 +126,26 @@ export class Git {
 
   root(): string {
     return this.line(['rev-parse', '--show-toplevel']);
+  }
+}
+
+/** Call `use` with git in a temporary repository, to ask what it makes of some settings. */
+export function withEmptyRepository<T>(
+  config: Record<string, string>,
+  use: (git: Git) => T
+): T {
+  const root = attempt(tmpdir(), Exit.cannotCreate, () =>
+    fs.mkdtempSync(path.join(tmpdir(), 'nbscribe-'))
+  );
+  try {
+    for (const name of ['objects', 'refs']) {
+      fs.mkdirSync(path.join(root, '.git', name), { recursive: true });
+    }
+    fs.writeFileSync(path.join(root, '.git', 'HEAD'), 'ref: refs/heads/main');
+    const env = { ...NO_REPOSITORY, GIT_DIR: '.git', GIT_WORK_TREE: '.' };
+    return use(new Git(root, config, env));
+  } finally {
+    fs.rmSync(root, { recursive: true, force: true });
   }
 }
 

@@ -1,20 +1,14 @@
 import fs from 'node:fs';
 import path from 'node:path';
 import { Failure } from '../failure';
-import { Git, isInRepository } from './git';
+import { Git, isInRepository, NO_REPOSITORY } from './git';
 
 /** The absolute paths that git ignores below a folder; none if it ignores the folder itself. */
 export function ignoredIn(folder: string): Set<string> {
   if (!isInRepository(fs.realpathSync.native(folder))) {
     return new Set();
   }
-  // A hook inherits these from git, and they hold only in the hook's own folder.
-  const env = {
-    GIT_DIR: undefined,
-    GIT_WORK_TREE: undefined,
-    GIT_INDEX_FILE: undefined
-  };
-  const git = new Git(folder, { 'core.fsmonitor': '' }, env);
+  const git = new Git(folder, { 'core.fsmonitor': '' }, NO_REPOSITORY);
   try {
     const names =
       git.try(['check-ignore', '-q', '.']).ok &&

@@ -14,11 +14,10 @@ export interface IRequest {
   readonly details: ReadonlyMap<string, string>;
 }
 
+export type Reply = (content: IBytes) => void;
+
 /** Calls `reply` once, or throws before that to refuse the file. */
-export type Handler = (
-  request: IRequest,
-  reply: (content: IBytes) => void
-) => void;
+export type Handler = (request: IRequest, reply: Reply) => void;
 
 // Nothing is ever delayed, but git offers that only in a checkout, which tells one apart.
 const CAPABILITIES = ['clean', 'smudge', 'delay'].map(

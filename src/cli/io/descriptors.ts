@@ -19,10 +19,18 @@ export function readSome(fd: number, target: Uint8Array): number {
   }
 }
 
-export function writeAll(fd: number, data: string | Uint8Array): void {
+/** @param position Where to write, leaving the descriptor's own position as it is. */
+export function writeAll(
+  fd: number,
+  data: string | Uint8Array,
+  position?: number
+): void {
   const bytes = typeof data === 'string' ? Buffer.from(data) : data;
   for (let done = 0; done < bytes.length;) {
-    done += patiently(() => fs.writeSync(fd, bytes, done));
+    const at = position === undefined ? null : position + done;
+    done += patiently(() =>
+      fs.writeSync(fd, bytes, done, bytes.length - done, at)
+    );
   }
 }
 

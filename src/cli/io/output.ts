@@ -1,13 +1,22 @@
 import fs from 'node:fs';
 import path from 'node:path';
 import { chunksOf, type IBytes } from '../../core/jsonstream/bytes';
-import { attempt, Exit, Failure } from '../failure';
+import { attempt, Exit, Failure, systemCode, toFailure } from '../failure';
 import { STDOUT, writeAll } from './descriptors';
 
 export type Emit = (data: string | Uint8Array) => void;
 
-export const toStandardOutput: Emit = data =>
-  attempt('standard output', Exit.io, () => writeAll(STDOUT, data));
+export const toStandardOutput: Emit = data => {
+  try {
+    writeAll(STDOUT, data);
+  } catch (error) {
+    // A reader that has had enough needs no message.
+    if (systemCode(error) === 'EPIPE') {
+      process.exit(Exit.io);
+    }
+    throw toFailure(error, 'standard output');
+  }
+};
 
 export function copy(bytes: IBytes, emit: Emit): void {
   for (const chunk of chunksOf(bytes)) {
@@ -37,6 +46,10 @@ export function replaceFile(
   const creating = <T>(action: () => T): T =>
     attempt(file, Exit.cannotCreate, action);
   const target = original ? creating(() => fs.realpathSync.native(file)) : file;
+  // Renaming asks only the folder's permission.
+  if (original && !isWritable(target, original)) {
+    throw new Failure(Exit.cannotCreate, `${file}: is read-only`);
+  }
   const temporary = path.join(path.dirname(target), temporaryName());
   const fd = creating(() =>
     fs.openSync(temporary, 'wx', original ? 0o600 : mode)
@@ -59,6 +72,15 @@ export function replaceFile(
   } catch (error) {
     fs.rmSync(temporary, { force: true });
     throw error;
+  }
+}
+
+function isWritable(file: string, { mode }: fs.Stats): boolean {
+  try {
+    fs.accessSync(file, fs.constants.W_OK);
+    return (mode & 0o222) !== 0;
+  } catch {
+    return false;
   }
 }
 

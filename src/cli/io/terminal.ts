@@ -1,4 +1,5 @@
 // What the user reads: results, warnings and progress.
+import { systemCode } from '../failure';
 import { STDERR, STDOUT, writeAll } from './descriptors';
 
 const QUIET_SECONDS = 0.5;
@@ -17,14 +18,33 @@ function printable(text: string): string {
   );
 }
 
+/** Write for a reader, who may stop reading, as `head` does. */
+export function print(fd: number, text: string): void {
+  // The console of Windows takes bytes in its own code page. Node's streams give it Unicode.
+  const stream =
+    process.platform === 'win32' &&
+    (fd === STDOUT ? process.stdout : process.stderr);
+  if (stream && stream.isTTY) {
+    stream.write(text);
+    return;
+  }
+  try {
+    writeAll(fd, text);
+  } catch (error) {
+    if (systemCode(error) !== 'EPIPE') {
+      throw error;
+    }
+  }
+}
+
 export function say(text: string): void {
   clearProgress();
-  writeAll(STDOUT, `${printable(text)}\n`);
+  print(STDOUT, `${printable(text)}\n`);
 }
 
 export function warn(text: string): void {
   clearProgress();
-  writeAll(STDERR, `nbscribe: ${printable(text)}\n`);
+  print(STDERR, `nbscribe: ${printable(text)}\n`);
 }
 
 export function plural(count: number, noun: string): string {
@@ -47,7 +67,7 @@ export function showFraction(fraction: number): void {
 export function clearProgress(): void {
   if (isDrawn) {
     isDrawn = false;
-    writeAll(STDERR, ERASE_LINE);
+    print(STDERR, ERASE_LINE);
   }
 }
 
@@ -63,5 +83,5 @@ function draw(suffix: string): void {
   isDrawn = true;
   const room = (process.stderr.columns || 80) - suffix.length - 1;
   const line = printable(task.replaceAll('\n', ' ')).slice(0, room);
-  writeAll(STDERR, ERASE_LINE + line + suffix);
+  print(STDERR, ERASE_LINE + line + suffix);
 }

@@ -11,6 +11,9 @@ import {
 /** The most that is parsed at once; V8's strings end at twice this. */
 export const MAX_PARSED_SIZE = 256 * 2 ** 20;
 
+export const NOT_UTF8 =
+  'the text is not UTF-8, but in another encoding; save it as UTF-8';
+
 /** JSON that is written as it is spelt here. */
 export class Verbatim {
   constructor(readonly text: string) {}
@@ -100,10 +103,7 @@ function skeleton(source: IBytes, span: ISpan, holes: IHole[]): string {
   try {
     return decoder.decode(bytes.subarray(0, length));
   } catch {
-    throw new JsonError(
-      'the text is not UTF-8',
-      firstBadByte(source, span, holes)
-    );
+    throw new JsonError(NOT_UTF8, firstBadByte(source, span, holes));
   }
 }
 

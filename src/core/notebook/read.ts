@@ -1,6 +1,11 @@
 import { isJsonObject, isPlainObject, type JsonObject } from '../json';
 import { locate, MemoryBytes, type IBytes } from '../jsonstream/bytes';
-import { Deferred, MAX_PARSED_SIZE, parse } from '../jsonstream/parse';
+import {
+  Deferred,
+  MAX_PARSED_SIZE,
+  NOT_UTF8,
+  parse
+} from '../jsonstream/parse';
 import { JsonError, type Deferrals } from '../jsonstream/scanner';
 import { MalformedNotebookError } from './cells';
 import { readSource } from './source';
@@ -98,8 +103,27 @@ function explain(error: JsonError, bytes: IBytes): MalformedNotebookError {
   if (column === 1 && /^([<=>|])\1{6}/.test(ahead)) {
     return new ConflictError(`${place}: unresolved merge conflict markers`);
   }
+  // In Shift JIS, GBK and Big5, a character's second byte can look like a backslash.
+  const around = Math.min(bytes.size, error.offset + 2);
+  if (!isUtf8(bytes.slice(Math.max(0, error.offset - 256), around))) {
+    return new MalformedNotebookError(`${place}: ${NOT_UTF8}`);
+  }
   const word = /^(NaN|Infinity)\b/.exec(ahead)?.[0];
   return new MalformedNotebookError(
     `${place}: ${word ? `${word} is not valid JSON` : error.message}`
   );
+}
+
+/** Whether this part of a text is UTF-8, although its ends may cut a character in two. */
+function isUtf8(part: Uint8Array): boolean {
+  const start = part.subarray(0, 4).findIndex(byte => (byte & 0xc0) !== 0x80);
+  try {
+    new TextDecoder('utf-8', { fatal: true }).decode(
+      part.subarray(Math.max(0, start)),
+      { stream: true }
+    );
+    return true;
+  } catch {
+    return false;
+  }
 }
