@@ -7,7 +7,9 @@ const FEATURES = [
   'inline',
   'trust',
   'scrub',
-  'history',
+  'checkpoints',
+  'autosave',
+  'recovery',
   'attachments',
   'reports',
   'cli'

@@ -1,8 +1,11 @@
 import type { JupyterFrontEndPlugin } from '@jupyterlab/application';
 import { attachmentsPlugins } from './attachments/plugins';
-import { historyPlugins } from './checkpoints/plugins';
+import { autosavePlugin } from './autosave/plugin';
+import { historyPlugin } from './checkpoints/panel/plugin';
+import { checkpointsPlugin, protectPlugin } from './checkpoints/plugin';
 import { editorPlugin } from './inline/editor/plugin';
 import { inlinePlugin } from './inline/plugin';
+import { recoveryPlugin } from './recovery/plugin';
 import { reportsPlugin } from './reports/plugin';
 import { scrubPlugins } from './scrub/plugins';
 import { trustPlugin } from './trust/plugin';
@@ -12,7 +15,11 @@ const plugins: JupyterFrontEndPlugin<unknown>[] = [
   editorPlugin,
   trustPlugin,
   ...scrubPlugins,
-  ...historyPlugins,
+  checkpointsPlugin,
+  protectPlugin,
+  historyPlugin,
+  autosavePlugin,
+  recoveryPlugin,
   reportsPlugin,
   ...attachmentsPlugins
 ];

@@ -1,9 +1,10 @@
 // The services through which features meet. None of them is public.
 import type { MarkdownCell } from '@jupyterlab/cells';
-import type { INotebookContent } from '@jupyterlab/nbformat';
 import type { IRenderMimeRegistry } from '@jupyterlab/rendermime';
 import { Token } from '@lumino/coreutils';
 import type { ISignal } from '@lumino/signaling';
+import type { JsonObject } from './core/json';
+import type { INotebook } from './core/notebook/value';
 import type { NotebookContext } from './host/notebooks';
 
 /** What the user trusts in one notebook. */
@@ -37,22 +38,65 @@ export const IInlineValues = new Token<IInlineValues>(
   'Shows the values of expressions in markdown cells.'
 );
 
+/** What of a notebook may be stored beside its file: as a checkpoint, a draft or kept outputs. */
+export interface IStorageRule {
+  /** False if the user wants no output stored, or if the options that would tell cannot be read. */
+  readonly outputs: boolean;
+  /** What may be stored of `notebook`: itself, or a scrubbed copy. */
+  apply(notebook: JsonObject): JsonObject;
+}
+
+export const STORE_ALL: IStorageRule = {
+  outputs: true,
+  apply: notebook => notebook
+};
+
 export interface IOutputPolicy {
-  /**
-   * What of `content`, a state of this notebook, may go into a checkpoint or a draft: all
-   * of it, or a scrubbed copy if the user wants no output on any disk, or if the options
-   * that would tell cannot be read.
-   */
-  storable(
-    context: NotebookContext,
-    content: INotebookContent
-  ): Promise<INotebookContent>;
+  /** Never fails. It is asked while the user types, so it seldom asks the server. */
+  ruleFor(context: NotebookContext): Promise<IStorageRule>;
 }
 
 export const IOutputPolicy = new Token<IOutputPolicy>(
   'nbscribe:IOutputPolicy',
   'Knows whether outputs may be written to disk.'
 );
+
+/** Unsaved edits from an earlier visit. */
+export interface IDraft {
+  readonly id: string;
+  /** ISO 8601, in UTC. */
+  readonly time: string;
+  read(): INotebook;
+  /** Called once the draft is back in the notebook. */
+  onRecovered(): void;
+}
+
+/** What autosave and crash recovery need of a notebook's versions. */
+export interface INotebookHistory {
+  /** Emitted when the list of versions may have changed. */
+  readonly changed: ISignal<unknown, void>;
+  /** Emitted when the user has erased the history. */
+  readonly erased: ISignal<unknown, void>;
+  /** The draft that is on offer, which is listed among the versions. */
+  draft: IDraft | null;
+  /** Restore the draft on offer, and offer Undo. */
+  recoverDraft(): Promise<void>;
+  /** Keep the file as it was loaded, before an autosave first replaces it. Never fails. */
+  keepOpenedVersion(): Promise<void>;
+  /** Add the file to the trail of autosaves. Never fails, as the save itself did not. */
+  extendTrail(): Promise<void>;
+  storageRule(): Promise<IStorageRule>;
+}
+
+export type IHistories<T = INotebookHistory> = (context: NotebookContext) => T;
+
+export const IHistories = new Token<IHistories>(
+  'nbscribe:IHistories',
+  'Gives the versions of an open notebook.'
+);
+
+/** The command that opens the history panel, unless that is disabled. */
+export const SHOW_HISTORY = 'nbscribe:show-history';
 
 export interface IHistory {
   /**

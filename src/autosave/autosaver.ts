@@ -2,11 +2,19 @@ import type { IDocumentManager } from '@jupyterlab/docmanager';
 import { ServerConnection } from '@jupyterlab/services';
 import type { IDisposable } from '@lumino/disposable';
 import { Signal, type ISignal } from '@lumino/signaling';
-import { backoff, isInterval } from './backoff';
-import { messageOf, statusOf, unlessMissing } from '../host/errors';
+import type { OpenFile } from '../host/document/openfile';
+import { messageOf, statusOf } from '../host/errors';
 import { getNotebookOption } from '../host/notebookoptions';
-import type { NotebookHistory } from '../checkpoints/notebookhistory';
-import type { AutosaveSettings } from '../checkpoints/settings';
+import type { Settings } from '../host/settings';
+import type { INotebookHistory } from '../tokens';
+import { backoff, isInterval } from './backoff';
+
+/** Those of the schema. */
+export const AUTOSAVE_DEFAULTS = {
+  interval: 30,
+  afterRun: false,
+  onFocusLoss: false
+};
 
 export const INTERVAL_OPTION = 'autosaveInterval';
 
@@ -23,15 +31,19 @@ export type Obstacle =
 export class Autosaver implements IDisposable {
   constructor(options: Autosaver.IOptions) {
     this._options = options;
-    const { history, settings, documents } = options;
-    history.saves.changed.connect(this._schedule, this);
-    history.saves.edits.changed.connect(this._schedule, this);
-    history.saves.saved.connect(this._onSaved, this);
+    const { file, settings, documents } = options;
+    file.changed.connect(this._schedule, this);
+    file.edits.changed.connect(this._schedule, this);
+    file.saved.connect(this._onSaved, this);
     settings.changed.connect(this._schedule, this);
     documents.stateChanged.connect(this._schedule, this);
   }
 
-  get history(): NotebookHistory {
+  get file(): OpenFile {
+    return this._options.file;
+  }
+
+  get history(): INotebookHistory {
     return this._options.history;
   }
 
@@ -41,7 +53,7 @@ export class Autosaver implements IDisposable {
 
   /** Whether anything may save this notebook unasked. */
   get isEnabled(): boolean {
-    const { model, contentsModel } = this.history.context;
+    const { model, contentsModel } = this.file.context;
     return (
       this._options.documents.autosave &&
       !!contentsModel?.writable &&
@@ -52,7 +64,7 @@ export class Autosaver implements IDisposable {
 
   /** The interval in the notebook's metadata, unchecked. */
   get override(): unknown {
-    const { model } = this.history.context;
+    const { model } = this.file.context;
     return getNotebookOption(model, INTERVAL_OPTION);
   }
 
@@ -91,7 +103,7 @@ export class Autosaver implements IDisposable {
   }
 
   private get _backoff(): number {
-    return backoff(this.history.saves.duration);
+    return backoff(this.file.duration);
   }
 
   private _onSaved(): void {
@@ -116,11 +128,11 @@ export class Autosaver implements IDisposable {
 
   private _setTimer(): void {
     window.clearTimeout(this._timer);
-    const { saves } = this._options.history;
-    if (saves.isBusy || this._isRunning) {
+    const { file } = this;
+    if (file.isBusy || this._isRunning) {
       return;
     }
-    if (!saves.edits.areUnsaved) {
+    if (!file.edits.areUnsaved) {
       this._waitingSince = this._requestedAt = this._obstacle = null;
       return;
     }
@@ -162,38 +174,17 @@ export class Autosaver implements IDisposable {
   }
 
   private async _save(): Promise<Obstacle | null> {
-    const { history } = this._options;
-    const { saves } = history;
+    const { file, history } = this;
     await history.keepOpenedVersion();
     // Asked beforehand, as the save would answer a conflict or an outage with a dialog.
-    if (await saves.exclusively(() => this._hasChangedOnDisk())) {
+    if ((await file.checkDisk()) === 'changed') {
       return { kind: 'conflict' };
     }
-    if (!saves.isBusy && saves.edits.areUnsaved && this.isEnabled) {
-      await saves.saveQuietly();
+    if (!file.isBusy && file.edits.areUnsaved && this.isEnabled) {
+      await file.saveQuietly();
       await history.extendTrail();
     }
     return null;
-  }
-
-  /** By the rule of JupyterLab's own save. */
-  private async _hasChangedOnDisk(): Promise<boolean> {
-    const { history, documents } = this._options;
-    const { context } = history;
-    const disk = await unlessMissing(
-      documents.services.contents.get(context.path, {
-        content: false,
-        hash: true
-      })
-    );
-    if (!disk) {
-      return false;
-    }
-    const known = context.contentsModel!;
-    return known.hash && disk.hash
-      ? known.hash !== disk.hash
-      : Date.parse(disk.last_modified) - Date.parse(known.last_modified) >
-          documents.lastModifiedCheckMargin;
   }
 
   private _changed = new Signal<this, void>(this);
@@ -210,8 +201,9 @@ export class Autosaver implements IDisposable {
 
 export namespace Autosaver {
   export interface IOptions {
-    history: NotebookHistory;
-    settings: AutosaveSettings;
+    file: OpenFile;
+    history: INotebookHistory;
+    settings: Settings<typeof AUTOSAVE_DEFAULTS>;
     documents: IDocumentManager;
   }
 }

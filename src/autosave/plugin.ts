@@ -9,9 +9,9 @@ import { INotebookTracker, NotebookActions } from '@jupyterlab/notebook';
 import { ISettingRegistry } from '@jupyterlab/settingregistry';
 import { IStatusBar } from '@jupyterlab/statusbar';
 import { ITranslator, type TranslationBundle } from '@jupyterlab/translation';
-import { isInterval } from './backoff';
 import { addNotebookCommand } from '../host/commands';
-import { bundleOf } from '../host/translation';
+import { openFiles } from '../host/document/openfiles';
+import { holdStockAutosave } from '../host/document/patches';
 import { setNotebookOption } from '../host/notebookoptions';
 import {
   activeNotebook,
@@ -19,11 +19,11 @@ import {
   type NotebookContext
 } from '../host/notebooks';
 import { Settings } from '../host/settings';
-import { Autosaver, INTERVAL_OPTION } from './autosaver';
-import { holdStockAutosave } from '../host/document/patches';
-import { AUTOSAVE_DEFAULTS } from '../checkpoints/settings';
+import { bundleOf } from '../host/translation';
+import { IHistories, SHOW_HISTORY } from '../tokens';
+import { AUTOSAVE_DEFAULTS, Autosaver, INTERVAL_OPTION } from './autosaver';
+import { isInterval } from './backoff';
 import { announceObstacles, SaveStatus } from './status';
-import { CommandIDs, INotebookHistories } from '../checkpoints/tokens';
 
 export const autosavePlugin: JupyterFrontEndPlugin<void> = {
   id: 'nbscribe:autosave',
@@ -31,7 +31,7 @@ export const autosavePlugin: JupyterFrontEndPlugin<void> = {
   autoStart: true,
   requires: [IDocumentManager, INotebookTracker],
   optional: [
-    INotebookHistories,
+    IHistories,
     ISettingRegistry,
     ICommandPalette,
     IStatusBar,
@@ -42,14 +42,14 @@ export const autosavePlugin: JupyterFrontEndPlugin<void> = {
     app: JupyterFrontEnd,
     documents: IDocumentManager,
     tracker: INotebookTracker,
-    histories: INotebookHistories | null,
+    historyOf: IHistories | null,
     registry: ISettingRegistry | null,
     palette: ICommandPalette | null,
     statusBar: IStatusBar | null,
     labShell: ILabShell | null,
     translator: ITranslator | null
   ): void => {
-    if (!histories) {
+    if (!historyOf) {
       return;
     }
     const trans = bundleOf(translator);
@@ -59,8 +59,9 @@ export const autosavePlugin: JupyterFrontEndPlugin<void> = {
     holdStockAutosave(context => ours.has(context));
     const autosaverOf = extendNotebooks(app, context => {
       ours.add(context);
-      const history = histories.historyOf(context);
-      const autosaver = new Autosaver({ history, settings, documents });
+      const history = historyOf(context);
+      const file = openFiles(app).of(context);
+      const autosaver = new Autosaver({ file, history, settings, documents });
       announceObstacles(autosaver, trans);
       return autosaver;
     });
@@ -80,8 +81,8 @@ export const autosavePlugin: JupyterFrontEndPlugin<void> = {
     window.addEventListener('blur', () => onFocusLoss());
 
     const status = new SaveStatus(trans, () => {
-      if (app.commands.hasCommand(CommandIDs.showHistory)) {
-        void app.commands.execute(CommandIDs.showHistory);
+      if (app.commands.hasCommand(SHOW_HISTORY)) {
+        void app.commands.execute(SHOW_HISTORY);
       }
     });
     const follow = (): void => {
@@ -105,7 +106,7 @@ export const autosavePlugin: JupyterFrontEndPlugin<void> = {
 
     addNotebookCommand(
       { app, tracker, palette, trans },
-      CommandIDs.setAutosaveInterval,
+      'nbscribe:set-autosave-interval',
       {
         label: trans.__('Set Autosave Interval for This Notebook…'),
         category: trans.__('Notebook History'),
@@ -117,7 +118,7 @@ export const autosavePlugin: JupyterFrontEndPlugin<void> = {
 };
 
 async function askInterval(
-  { history, override }: Autosaver,
+  { file, override }: Autosaver,
   trans: TranslationBundle
 ): Promise<void> {
   const { button, value } = await InputDialog.getText({
@@ -133,6 +134,6 @@ async function askInterval(
         trans.__('The interval must be from 0 to 86400 seconds.')
       );
     }
-    setNotebookOption(history.context.model, INTERVAL_OPTION, seconds, trans);
+    setNotebookOption(file.context.model, INTERVAL_OPTION, seconds, trans);
   }
 }

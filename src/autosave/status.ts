@@ -2,11 +2,12 @@
 import { Notification } from '@jupyterlab/apputils';
 import { PathExt } from '@jupyterlab/coreutils';
 import type { TranslationBundle } from '@jupyterlab/translation';
+import { Debouncer } from '@lumino/polling';
 import { Signal, type ISignal } from '@lumino/signaling';
 import { Widget } from '@lumino/widgets';
-import { isInterval } from './backoff';
+import { formatMoment } from '../host/format';
 import { INTERVAL_OPTION, type Autosaver, type Obstacle } from './autosaver';
-import { formatMoment } from '../checkpoints/describe';
+import { isInterval } from './backoff';
 
 /** So that a save and its checkpoint cause one request, and opening waits for none. */
 const FETCH_DELAY_MS = 300;
@@ -48,12 +49,11 @@ export class SaveStatus extends Widget {
   }
 
   private _fetchSoon(): void {
-    window.clearTimeout(this._timer);
-    this._timer = window.setTimeout(() => this._fetch(), FETCH_DELAY_MS);
+    void this._fetcher.invoke();
   }
 
   private _fetch(): void {
-    const context = this._autosaver?.history.context;
+    const context = this._autosaver?.file.context;
     const request = ++this._requests;
     context?.ready
       .then(() => (request === this._requests ? context.listCheckpoints() : []))
@@ -74,8 +74,8 @@ export class SaveStatus extends Widget {
     if (!autosaver || autosaver.isDisposed) {
       return;
     }
-    const { history, obstacle, interval, effectiveInterval } = autosaver;
-    const isDirty = history.saves.edits.areUnsaved;
+    const { file, obstacle, interval, effectiveInterval } = autosaver;
+    const isDirty = file.edits.areUnsaved;
     const seconds = Math.round(effectiveInterval);
     const hasBackedOff = autosaver.isEnabled && seconds > Math.round(interval);
     const checkpoint =
@@ -102,10 +102,10 @@ export class SaveStatus extends Widget {
 
   private _autosaver: Autosaver | null = null;
   private _button = document.createElement('button');
+  private _fetcher = new Debouncer(() => this._fetch(), FETCH_DELAY_MS);
   private _lastCheckpoint?: string;
   private _requests = 0;
   private _switched = new Signal<this, void>(this);
-  private _timer?: number;
   private _trans: TranslationBundle;
 }
 
@@ -120,7 +120,7 @@ export function announceObstacles(
       if (shown) {
         Notification.dismiss(shown.id);
       }
-      const name = PathExt.basename(autosaver.history.context.path);
+      const name = PathExt.basename(autosaver.file.context.path);
       const options = { autoClose: 10_000 };
       shown = message
         ? { message, id: Notification.warning(`${name}: ${message}`, options) }
@@ -130,7 +130,7 @@ export function announceObstacles(
   autosaver.changed.connect(({ obstacle }) =>
     show(obstacle && obstacle.kind !== 'offline' ? fully(obstacle, trans) : '')
   );
-  autosaver.history.context.disposed.connect(() => show(''));
+  autosaver.file.context.disposed.connect(() => show(''));
 }
 
 function briefly({ kind }: Obstacle, trans: TranslationBundle): string {
@@ -156,7 +156,7 @@ function fully(obstacle: Obstacle, trans: TranslationBundle): string {
 
 function schedule(autosaver: Autosaver, trans: TranslationBundle): string {
   const { override, isEnabled, effectiveInterval } = autosaver;
-  if (autosaver.history.context.model.collaborative) {
+  if (autosaver.file.context.model.collaborative) {
     return trans.__('The server saves this notebook.');
   }
   const text =

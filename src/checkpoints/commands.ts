@@ -10,8 +10,8 @@ import { LabIcon } from '@jupyterlab/ui-components';
 import { addNotebookCommand, type ICommandHost } from '../host/commands';
 import { activeNotebook, type NotebookContext } from '../host/notebooks';
 import { showingFailure } from '../host/showfailure';
+import { CommandIDs } from './commandids';
 import type { NotebookHistory } from './notebookhistory';
-import { CommandIDs } from './tokens';
 
 const checkpointIcon = new LabIcon({
   name: 'nbscribe:checkpoint',

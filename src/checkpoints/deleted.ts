@@ -4,11 +4,11 @@ import { PathExt } from '@jupyterlab/coreutils';
 import type { IDefaultFileBrowser } from '@jupyterlab/filebrowser';
 import { Widget } from '@lumino/widgets';
 import type { ICommandHost } from '../host/commands';
-import { showingFailure } from '../host/showfailure';
+import { formatMoment } from '../host/format';
 import { ServerRoute } from '../host/server';
+import { showingFailure } from '../host/showfailure';
+import { CommandIDs } from './commandids';
 import { confirmErase } from './commands';
-import { formatMoment } from './describe';
-import { CommandIDs } from './tokens';
 
 interface IDeleted {
   id: string;

@@ -1,79 +1,87 @@
 import { Notification } from '@jupyterlab/apputils';
-import type { INotebookContent } from '@jupyterlab/nbformat';
 import type { Contents } from '@jupyterlab/services';
 import type { TranslationBundle } from '@jupyterlab/translation';
 import type { IDisposable } from '@lumino/disposable';
 import { Signal, type ISignal } from '@lumino/signaling';
+import type { JsonObject } from '../core/json';
 import { untrustedNotebook, type INotebook } from '../core/notebook/value';
+import type { OpenFile } from '../host/document/openfile';
+import { wrapCheckpoint, type Checkpointing } from '../host/document/patches';
 import { messageOf, statusOf } from '../host/errors';
 import type { NotebookContext } from '../host/notebooks';
 import { ServerRoute } from '../host/server';
-import type { IOutputPolicy } from '../tokens';
-import { wrapCheckpoint, type Checkpointing } from '../host/document/patches';
-import { Policy } from './retention';
-import { Restorer } from './restorer';
-import { Saves } from '../host/document/openfile';
-import type { RetentionSettings } from './settings';
 import {
-  isDraft,
-  PLAIN_VERSION,
-  type IDraftVersion,
-  type IVersion
-} from './versions';
+  STORE_ALL,
+  type IDraft,
+  type INotebookHistory,
+  type IOutputPolicy,
+  type IStorageRule
+} from '../tokens';
+import { restoreAndTell } from './restorenotice';
+import { Restorer } from './restorer';
+import { Retention, type RetentionSettings } from './retention';
+import { isDraft, PLAIN_VERSION, versionOf, type IVersion } from './versions';
 
 type Label = Partial<Pick<IVersion, 'kind' | 'name' | 'reason'>>;
 
 /** The versions of one open notebook, from nbscribe's store or whatever else the server has. */
-export class NotebookHistory implements IDisposable {
+export class NotebookHistory implements INotebookHistory, IDisposable {
   constructor(options: NotebookHistory.IOptions) {
     this._options = options;
-    this.context = options.context;
-    this.saves = new Saves(options.context);
+    this.context = options.file.context;
+    this.file = options.file;
     this.restorer = new Restorer(this, options.trans);
     this._route = new ServerRoute(options.contents, 'history');
-    this.policy = new Policy({ ...options, route: this._route });
+    this._retention = new Retention(this, this._route, options.settings);
     this.context.fileChanged.connect(this.refresh, this);
     this.context.pathChanged.connect(this.refresh, this);
     wrapCheckpoint(this.context, create => this._createStock(create));
-    this.saves.saved.connect(() => (this._isAsOpened = false), this);
+    this.file.saved.connect(() => (this._isAsOpened = false), this);
   }
 
   readonly context: NotebookContext;
-  readonly policy: Policy;
+  readonly file: OpenFile;
   readonly restorer: Restorer;
-  readonly saves: Saves;
 
-  /** Emitted when the list of versions may have changed. */
   get changed(): ISignal<this, void> {
     return this._changed;
   }
 
-  /** Emitted when the user has erased the history. */
   get erased(): ISignal<this, void> {
     return this._erased;
   }
 
   /** Whether the server keeps nbscribe's history of this notebook. */
   get hasStore(): boolean {
-    return this.policy.isServed;
+    const { path } = this.context;
+    return this._route.serves(path) && path.endsWith('.ipynb');
   }
 
-  /** The draft that is on offer. */
-  get draft(): IDraftVersion | null {
+  get draft(): IDraft | null {
     return this._draft;
   }
 
-  set draft(value: IDraftVersion | null) {
+  set draft(value: IDraft | null) {
     this._draft = value;
     this.refresh();
   }
 
   get isDisposed(): boolean {
-    return this.saves.isDisposed;
+    return this.file.isDisposed;
   }
 
   refresh(): void {
     this._changed.emit();
+  }
+
+  async storageRule(): Promise<IStorageRule> {
+    return this._options.outputPolicy?.ruleFor(this.context) ?? STORE_ALL;
+  }
+
+  async recoverDraft(): Promise<void> {
+    if (this._draft) {
+      await restoreAndTell(this, versionOf(this._draft), this._options.trans);
+    }
   }
 
   /** The latest first. `problem` says why there is no history in this folder. */
@@ -84,7 +92,7 @@ export class NotebookHistory implements IDisposable {
           this.context.path
         )
       : { versions: await this._listStock(), problem: '' };
-    const drafts = this._draft ? [this._draft] : [];
+    const drafts = this._draft ? [versionOf(this._draft)] : [];
     return { versions: [...drafts, ...versions.reverse()], problem };
   }
 
@@ -105,7 +113,7 @@ export class NotebookHistory implements IDisposable {
   async checkpoint(name: string): Promise<void> {
     if (this.hasStore) {
       // The file if it will do, since only that comes back byte for byte and still signed.
-      await (this.saves.edits.areUnsaved
+      await (this.file.edits.areUnsaved
         ? this._addScreen({ name })
         : this._add({ name }));
       return;
@@ -125,7 +133,7 @@ export class NotebookHistory implements IDisposable {
 
   /** Keep what is on screen. Without the store there is nowhere to. */
   async protectScreen(reason: string): Promise<void> {
-    const { revision } = this.saves.edits;
+    const { revision } = this.file.edits;
     if (this.hasStore && this.context.contentsModel?.writable) {
       await this._addScreen({ kind: 'safety', reason });
     }
@@ -134,7 +142,7 @@ export class NotebookHistory implements IDisposable {
 
   /** Whether the screen has unsaved edits that `protectScreen` has not seen. */
   get isExposed(): boolean {
-    const { edits } = this.saves;
+    const { edits } = this.file;
     return edits.areUnsaved && edits.revision !== this._protected;
   }
 
@@ -144,12 +152,11 @@ export class NotebookHistory implements IDisposable {
       return (await this._add({ kind: 'safety', reason })).id;
     }
     // Any other checkpoint is a plain copy.
-    if (await this.policy.allowsOutputs()) {
+    if ((await this.storageRule()).outputs) {
       await this.context.createCheckpoint();
     }
   }
 
-  /** Keep the file as it was loaded, before an autosave first replaces it. Never fails. */
   async keepOpenedVersion(): Promise<void> {
     if (this.hasStore && this._isAsOpened) {
       const reason = this._options.trans.__('As opened');
@@ -160,7 +167,6 @@ export class NotebookHistory implements IDisposable {
     }
   }
 
-  /** Add the file to the trail of autosaves. Never fails, as the save itself did not. */
   async extendTrail(): Promise<void> {
     if (this.hasStore && !this.isDisposed) {
       await this._add({ kind: 'autosave' }).catch(error =>
@@ -172,7 +178,7 @@ export class NotebookHistory implements IDisposable {
   /** To be called when the file has been fetched. */
   noteLoad(): void {
     this._isAsOpened = true;
-    this.policy.sendInBackground();
+    this._retention.sendInBackground();
   }
 
   async erase(): Promise<void> {
@@ -188,15 +194,14 @@ export class NotebookHistory implements IDisposable {
   }
 
   dispose(): void {
-    this.saves.dispose();
-    this.policy.dispose();
+    this._retention.dispose();
     Signal.clearData(this);
   }
 
   /** A checkpoint through Jupyter's own API, which goes by the policy that the server has. */
   private async _createStock(create: Checkpointing): ReturnType<Checkpointing> {
     // The checkpoint itself will tell of a server that cannot be reached.
-    await this.policy.send().catch(() => undefined);
+    await this._retention.send().catch(() => undefined);
     try {
       const checkpoint = await create();
       this.refresh();
@@ -217,15 +222,12 @@ export class NotebookHistory implements IDisposable {
   }
 
   private async _addScreen(label: Label): Promise<void> {
-    const content = this.context.model.toJSON() as INotebookContent;
-    await this._add(label, await this.policy.storable(content));
+    const content = this.context.model.toJSON() as JsonObject;
+    await this._add(label, (await this.storageRule()).apply(content));
   }
 
-  private async _add(
-    label: Label,
-    content?: INotebookContent
-  ): Promise<IVersion> {
-    await this.policy.send();
+  private async _add(label: Label, content?: JsonObject): Promise<IVersion> {
+    await this._retention.send();
     const body = { ...label, content };
     const { path } = this.context;
     const version = await this._route.request<IVersion>('POST', path, body);
@@ -234,17 +236,18 @@ export class NotebookHistory implements IDisposable {
   }
 
   private _changed = new Signal<this, void>(this);
-  private _draft: IDraftVersion | null = null;
+  private _draft: IDraft | null = null;
   private _erased = new Signal<this, void>(this);
   private _isAsOpened = true;
   private _options: NotebookHistory.IOptions;
   private _protected = -1;
+  private _retention: Retention;
   private _route: ServerRoute;
 }
 
 export namespace NotebookHistory {
   export interface IOptions {
-    context: NotebookContext;
+    file: OpenFile;
     contents: Contents.IManager;
     outputPolicy: IOutputPolicy | null;
     settings: RetentionSettings;

@@ -7,24 +7,23 @@ import { IDefaultFileBrowser } from '@jupyterlab/filebrowser';
 import { INotebookTracker } from '@jupyterlab/notebook';
 import { ISettingRegistry } from '@jupyterlab/settingregistry';
 import { ITranslator } from '@jupyterlab/translation';
-import { addFileHook } from '../host/document/stages';
-import { bundleOf } from '../host/translation';
+import { openFiles } from '../host/document/openfiles';
 import { extendNotebooks } from '../host/notebooks';
 import { Settings } from '../host/settings';
-import { IOutputPolicy } from '../tokens';
+import { bundleOf } from '../host/translation';
+import { IHistories, IHistory, IOutputPolicy } from '../tokens';
 import { addCheckpointCommands } from './commands';
 import { addRecoverDeletedCommand } from './deleted';
-import { createFileHook } from './safety';
 import { NotebookHistory } from './notebookhistory';
-import { RETENTION_DEFAULTS } from './settings';
-import { INotebookHistories } from './tokens';
+import { RETENTION_DEFAULTS } from './retention';
+import { safetyStages } from './safety';
 
-export const checkpointsPlugin: JupyterFrontEndPlugin<INotebookHistories> = {
+export const checkpointsPlugin: JupyterFrontEndPlugin<IHistories> = {
   id: 'nbscribe:checkpoints',
   description:
-    'Queues the saves of a notebook, and checkpoints what a step would discard.',
+    'Keeps the versions of a notebook, and checkpoints what a step would discard.',
   autoStart: true,
-  provides: INotebookHistories,
+  provides: IHistories,
   requires: [INotebookTracker],
   optional: [
     IOutputPolicy,
@@ -41,7 +40,7 @@ export const checkpointsPlugin: JupyterFrontEndPlugin<INotebookHistories> = {
     palette: ICommandPalette | null,
     browser: IDefaultFileBrowser | null,
     translator: ITranslator | null
-  ): INotebookHistories => {
+  ): IHistories => {
     const trans = bundleOf(translator);
     const { contents } = app.serviceManager;
     const settings = new Settings(
@@ -53,17 +52,32 @@ export const checkpointsPlugin: JupyterFrontEndPlugin<INotebookHistories> = {
       app,
       context =>
         new NotebookHistory({
-          context,
+          file: openFiles(app).of(context),
           contents,
           outputPolicy,
           settings,
           trans
         })
     );
-    addFileHook(app, createFileHook(historyOf, trans));
+    openFiles(app).provide(safetyStages(historyOf, trans));
     const host = { app, tracker, palette, trans };
     addCheckpointCommands({ ...host, historyOf });
     addRecoverDeletedCommand({ ...host, browser });
-    return { historyOf };
+    return historyOf;
   }
+};
+
+export const protectPlugin: JupyterFrontEndPlugin<IHistory> = {
+  id: 'nbscribe:safety-checkpoints',
+  description: 'Lets other features checkpoint what they are about to discard.',
+  provides: IHistory,
+  optional: [IHistories],
+  activate: (_, historyOf: IHistories<NotebookHistory> | null): IHistory => ({
+    protect: async (context, reason) => {
+      const history = historyOf?.(context);
+      await (history?.hasStore
+        ? history.protectScreen(reason)
+        : history?.protectFile(reason));
+    }
+  })
 };

@@ -1,8 +1,8 @@
 // A restore asks nothing beforehand, and offers Undo afterwards.
 import { Notification } from '@jupyterlab/apputils';
 import type { TranslationBundle } from '@jupyterlab/translation';
+import { formatMoment } from '../host/format';
 import { showingFailure } from '../host/showfailure';
-import { formatMoment } from './describe';
 import type { NotebookHistory } from './notebookhistory';
 import type { IVersion } from './versions';
 

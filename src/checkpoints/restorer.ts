@@ -1,8 +1,6 @@
 import type { TranslationBundle } from '@jupyterlab/translation';
-import { isSameWork } from '../core/notebook/value';
 import { compareCells } from '../core/align/compare';
-import { keepOrAsk } from './safety';
-import type { NotebookHistory } from './notebookhistory';
+import { isSameWork } from '../core/notebook/value';
 import {
   contentOf,
   inheritingTrust,
@@ -10,6 +8,8 @@ import {
   snapshotOf,
   spliceCells
 } from '../host/document/modelcontent';
+import type { NotebookHistory } from './notebookhistory';
+import { keepOrAsk } from './safety';
 import { isDraft, type IVersion } from './versions';
 
 /** Restores versions of one notebook, and undoes the latest restore. */
@@ -89,15 +89,15 @@ export class Restorer {
 
   private async _restoreFile(version: IVersion): Promise<void> {
     const history = this._history;
-    const { context, saves } = history;
+    const { context, file } = history;
     const reason = this._trans.__('Before restoring');
     const load = async (id: string): Promise<void> => {
       await context.restoreCheckpoint(id);
       await context.revert();
     };
-    await saves.exclusively(async () => {
+    await file.exclusively(async () => {
       // The only checkpoint of a stock server is the one to be restored.
-      const file = history.hasStore
+      const kept = history.hasStore
         ? await keepOrAsk(history.protectFile(reason), this._trans)
         : undefined;
       if (history.isExposed) {
@@ -106,8 +106,8 @@ export class Restorer {
       const before = snapshotOf(context.model);
       await load(version.id);
       this._undo = async () => {
-        if (file) {
-          await saves.exclusively(() => load(file));
+        if (kept) {
+          await file.exclusively(() => load(kept));
         }
         if (!isSameWork(before, contentOf(context.model))) {
           replaceContent(context.model, before);

@@ -1,68 +1,46 @@
-import type { INotebookContent } from '@jupyterlab/nbformat';
 import { Signal } from '@lumino/signaling';
-import { outputsOf } from '../core/notebook/cells';
-import type { NotebookContext } from '../host/notebooks';
 import type { ServerRoute } from '../host/server';
-import type { IOutputPolicy } from '../tokens';
-import type { RetentionSettings } from './settings';
+import type { Settings } from '../host/settings';
+import type { NotebookHistory } from './notebookhistory';
 
-/** Shown to the output policy, to learn whether it lets an output through. */
-const PROBE: INotebookContent = {
-  cells: [
-    {
-      cell_type: 'code',
-      source: 'probe',
-      metadata: {},
-      execution_count: 1,
-      outputs: [{ output_type: 'stream', name: 'stdout', text: 'probe' }]
-    }
-  ],
-  metadata: {},
-  nbformat: 4,
-  nbformat_minor: 4
-};
+/** Those of the schema. */
+export const RETENTION_DEFAULTS = { maxCount: 100, maxAge: 90, maxSize: 500 };
+export type RetentionSettings = Settings<typeof RETENTION_DEFAULTS>;
 
-/** What may be kept of a notebook, and for how long. */
-export class Policy {
-  constructor(options: Policy.IOptions) {
-    this._options = options;
-    options.settings.changed.connect(this.sendInBackground, this);
-  }
-
-  /** Whether the server keeps nbscribe's history of this notebook. */
-  get isServed(): boolean {
-    const { route, context } = this._options;
-    return route.serves(context.path) && context.path.endsWith('.ipynb');
-  }
-
-  /** What of `content` may be written to a disk. */
-  async storable(content: INotebookContent): Promise<INotebookContent> {
-    const { outputPolicy, context } = this._options;
-    return outputPolicy?.storable(context, content) ?? content;
-  }
-
-  async allowsOutputs(): Promise<boolean> {
-    const { cells } = await this.storable(PROBE);
-    return cells.some(cell => outputsOf(cell).length > 0);
+/** Keeps the server told of what a notebook's history may hold, and for how long. */
+export class Retention {
+  constructor(
+    history: NotebookHistory,
+    route: ServerRoute,
+    settings: RetentionSettings
+  ) {
+    this._history = history;
+    this._route = route;
+    this._settings = settings;
+    settings.changed.connect(this.sendInBackground, this);
   }
 
   /** Tell the server of any change, for the checkpoints that come through Jupyter's own API. */
   async send(): Promise<void> {
-    if (!this.isServed) {
+    if (!this._history.hasStore) {
       return;
     }
-    const { settings, route, context } = this._options;
+    const settings = this._settings;
     await settings.ready;
     const policy = {
       version: 1,
       max_count: settings.values.maxCount,
       max_days: settings.values.maxAge,
       max_megabytes: settings.values.maxSize,
-      outputs: await this.allowsOutputs()
+      outputs: (await this._history.storageRule()).outputs
     };
     const key = JSON.stringify(policy);
     if (key !== this._last?.key) {
-      const sent = route.request('PUT', context.path, policy);
+      const sent = this._route.request(
+        'PUT',
+        this._history.context.path,
+        policy
+      );
       this._last = { key, sent };
       sent.catch(() => (this._last = undefined));
     }
@@ -78,15 +56,8 @@ export class Policy {
     Signal.clearData(this);
   }
 
+  private _history: NotebookHistory;
   private _last?: { key: string; sent: Promise<void> };
-  private _options: Policy.IOptions;
-}
-
-export namespace Policy {
-  export interface IOptions {
-    context: NotebookContext;
-    route: ServerRoute;
-    outputPolicy: IOutputPolicy | null;
-    settings: RetentionSettings;
-  }
+  private _route: ServerRoute;
+  private _settings: RetentionSettings;
 }

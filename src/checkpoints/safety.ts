@@ -1,38 +1,27 @@
 // Checkpoints before the steps of JupyterLab's own that discard a version.
 import { Dialog, showDialog } from '@jupyterlab/apputils';
 import type { TranslationBundle } from '@jupyterlab/translation';
+import type { IStages } from '../host/document/stages';
 import { cancellation, messageOf } from '../host/errors';
-import type { IFileHook } from '../host/document/stages';
-import type { NotebookContext } from '../host/notebooks';
+import type { IHistories } from '../tokens';
 import type { NotebookHistory } from './notebookhistory';
 
-export function createFileHook(
-  historyOf: (context: NotebookContext) => NotebookHistory,
+export function safetyStages(
+  historyOf: IHistories<NotebookHistory>,
   trans: TranslationBundle
-): IFileHook {
+): IStages {
   return {
-    rank: 5,
-    load: async (request, next) => {
-      const history = historyOf(request.context);
-      const file = await next(request);
+    keepScreen: async ({ context }) => {
+      const history = historyOf(context);
       history.noteLoad();
-      // After the fetch, so that what was typed during it is kept too.
-      if (history.isExposed || history.saves.isInConflict) {
+      if (history.isExposed || history.file.isInConflict) {
         const reason = trans.__('Before reverting');
         await keepOrAsk(history.protectScreen(reason), trans);
       }
-      return file;
     },
-    save: async (request, next) => {
-      if (request.path !== request.context.path) {
-        return next(request);
-      }
-      const history = historyOf(request.context);
-      if (history.saves.isInConflict) {
-        const reason = trans.__('Before overwriting');
-        await keepOrAsk(history.protectFile(reason), trans);
-      }
-      return history.saves.write(() => next(request));
+    keepOverwritten: async ({ context }) => {
+      const reason = trans.__('Before overwriting');
+      await keepOrAsk(historyOf(context).protectFile(reason), trans);
     }
   };
 }

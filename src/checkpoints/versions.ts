@@ -1,4 +1,5 @@
-import type { INotebook } from '../core/notebook/value';
+import type { TranslationBundle } from '@jupyterlab/translation';
+import type { IDraft } from '../tokens';
 
 /** A checkpoint, as the server describes it. */
 export interface IVersion {
@@ -15,15 +16,11 @@ export interface IVersion {
   readonly problem: string;
 }
 
-/** Unsaved edits from an earlier visit, shown among the checkpoints. */
-export interface IDraftVersion extends IVersion {
-  readonly kind: 'draft';
-  read(): INotebook;
-  /** Called once the draft is back in the notebook. */
-  onRecovered(): void;
+export function versionOf(draft: IDraft): IVersion {
+  return { ...PLAIN_VERSION, ...draft, kind: 'draft', unsaved: true };
 }
 
-export function isDraft(version: IVersion): version is IDraftVersion {
+export function isDraft(version: IVersion): version is IVersion & IDraft {
   return version.kind === 'draft';
 }
 
@@ -36,3 +33,16 @@ export const PLAIN_VERSION = {
   size: null,
   problem: ''
 } as const;
+
+export function titleOf(version: IVersion, trans: TranslationBundle): string {
+  if (version.problem) {
+    return trans.__('Damaged');
+  }
+  const titles = {
+    manual: version.unsaved ? trans.__('Checkpoint') : trans.__('Saved'),
+    safety: trans.__('Checkpoint'),
+    autosave: trans.__('Autosaved'),
+    draft: trans.__('Unsaved edits')
+  };
+  return version.name || version.reason || titles[version.kind];
+}

@@ -17,3 +17,17 @@ export function formatSize(bytes: number): string {
     maximumFractionDigits: 1
   });
 }
+
+export function formatTime(
+  time: string,
+  options: Intl.DateTimeFormatOptions
+): string {
+  return new Date(time).toLocaleString(locale(), options);
+}
+
+/** The local time of day, with the date unless that is today's. */
+export function formatMoment(time: string): string {
+  const isToday = new Date(time).toDateString() === new Date().toDateString();
+  const dateStyle = isToday ? undefined : 'medium';
+  return formatTime(time, { dateStyle, timeStyle: 'short' });
+}

@@ -1,8 +1,8 @@
 // What is kept of a notebook for crash recovery. docs/autosave.md describes the format.
+import { compareCells } from '../core/align/compare';
 import { omit } from '../core/json';
 import { withoutOutputs } from '../core/notebook/results';
 import type { ICell, INotebook } from '../core/notebook/value';
-import { compareCells } from '../core/align/compare';
 
 /** In characters of JSON. */
 export const MAX_DRAFT_SIZE = 10_000_000;

@@ -1,17 +1,18 @@
 import type { YCellType } from '@jupyter/ydoc';
 import type { ICellModel } from '@jupyterlab/cells';
-import type { INotebookContent } from '@jupyterlab/nbformat';
 import { PromiseDelegate, UUID } from '@lumino/coreutils';
 import type { IDisposable } from '@lumino/disposable';
 import { Signal } from '@lumino/signaling';
 import {
   untrustedCell,
   untrustedNotebook,
-  type ICell
+  type ICell,
+  type INotebook
 } from '../core/notebook/value';
+import type { OpenFile } from '../host/document/openfile';
+import type { INotebookHistory } from '../tokens';
 import { fitDraft } from './draft';
 import type { DraftStore } from './draftstore';
-import type { NotebookHistory } from '../checkpoints/notebookhistory';
 
 const DELAY_MS = 1000;
 const LOCK_PREFIX = 'nbscribe-draft:';
@@ -20,8 +21,8 @@ const LOCK_PREFIX = 'nbscribe-draft:';
 export class DraftKeeper implements IDisposable {
   constructor(options: DraftKeeper.IOptions) {
     this._options = options;
-    const { context, saves } = options.history;
-    saves.edits.changed.connect(this._onChanged, this);
+    const { context, edits } = options.file;
+    edits.changed.connect(this._onChanged, this);
     context.pathChanged.connect(this._onChanged, this);
     document.addEventListener('visibilitychange', this);
     // The browser lets go of it when the tab dies. There are no locks on plain HTTP.
@@ -74,7 +75,8 @@ export class DraftKeeper implements IDisposable {
   }
 
   private _onChanged(): void {
-    if (this._options.history.saves.edits.areUnsaved) {
+    if (this._options.file.edits.areUnsaved) {
+      // No `Debouncer`: steady typing must not put the draft off, and `flush` runs it early.
       this._timer ??= window.setTimeout(() => void this.flush(), DELAY_MS);
     } else if (this._isStored) {
       void this.flush();
@@ -82,11 +84,11 @@ export class DraftKeeper implements IDisposable {
   }
 
   private get _isNeeded(): boolean {
-    return !this._isDisposed && this._options.history.saves.edits.areUnsaved;
+    return !this._isDisposed && this._options.file.edits.areUnsaved;
   }
 
   private async _update(): Promise<void> {
-    const { history, store, server } = this._options;
+    const { file, history, store, server } = this._options;
     if (!this._isNeeded) {
       if (this._isStored) {
         this._isStored = false;
@@ -94,19 +96,18 @@ export class DraftKeeper implements IDisposable {
       }
       return;
     }
-    const { path, contentsModel } = history.context;
+    const { path, contentsModel } = file.context;
     const time = Date.now();
     const whole = this._content();
-    const storable = await history.policy.storable(whole);
-    const content = fitDraft(untrustedNotebook(storable));
+    const rule = await history.storageRule();
+    const content = fitDraft(untrustedNotebook(rule.apply(whole)));
     if (!content) {
       throw new DraftTooLargeError();
     }
-    // Recovery then takes the outputs that the policy kept out from the open notebook.
-    const omitted =
-      storable === whole
-        ? content.omitted
-        : [...new Set(['outputs' as const, ...content.omitted])];
+    // Recovery then takes the outputs that the rule kept out from the open notebook.
+    const omitted = rule.outputs
+      ? content.omitted
+      : [...new Set(['outputs' as const, ...content.omitted])];
     const isFirst = !this._isStored;
     this._isStored = true;
     const base = contentsModel?.hash ?? null;
@@ -123,13 +124,13 @@ export class DraftKeeper implements IDisposable {
   }
 
   /** Only cells that changed are read again, so that typing stays smooth in a large notebook. */
-  private _content(): INotebookContent {
-    const { model } = this._options.history.context;
+  private _content(): INotebook {
+    const { model } = this._options.file.context;
     const cells = [...model.cells].map(
       cell => this._cells.get(cell) ?? this._read(cell)
     );
     return {
-      cells: cells as INotebookContent['cells'],
+      cells,
       metadata: model.metadata,
       nbformat: model.nbformat,
       nbformat_minor: model.nbformatMinor
@@ -160,7 +161,8 @@ export class DraftKeeper implements IDisposable {
 
 export namespace DraftKeeper {
   export interface IOptions {
-    history: NotebookHistory;
+    file: OpenFile;
+    history: INotebookHistory;
     store: DraftStore;
     server: string;
     onError: (error: Error) => void;

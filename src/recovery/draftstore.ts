@@ -7,9 +7,9 @@ import {
   setMany,
   type UseStore
 } from 'idb-keyval';
+import { isJsonObject } from '../core/json';
 import { untrustedNotebook } from '../core/notebook/value';
 import type { Bulk, IDraftContent } from './draft';
-import { isJsonObject } from '../core/json';
 
 const VERSION = 1;
 export const MAX_DRAFTS = 30;

@@ -7,22 +7,21 @@ import { PageConfig, PathExt } from '@jupyterlab/coreutils';
 import { INotebookTracker, type NotebookPanel } from '@jupyterlab/notebook';
 import { ITranslator } from '@jupyterlab/translation';
 import { historyIcon } from '@jupyterlab/ui-components';
-import { MAX_DRAFT_SIZE } from './draft';
 import { Banner } from '../host/banner';
-import { formatSize } from '../host/format';
-import { bundleOf } from '../host/translation';
+import { openFiles } from '../host/document/openfiles';
+import { formatMoment, formatSize } from '../host/format';
 import {
   extendNotebooks,
   extendPanels,
   type NotebookContext
 } from '../host/notebooks';
 import { showingFailure } from '../host/showfailure';
-import { formatMoment } from '../checkpoints/describe';
+import { bundleOf } from '../host/translation';
+import { IHistories, SHOW_HISTORY } from '../tokens';
+import { MAX_DRAFT_SIZE } from './draft';
 import { DraftTooLargeError } from './draftkeeper';
 import { DraftStore } from './draftstore';
 import { Recovery } from './recovery';
-import { restoreAndTell } from '../checkpoints/restorenotice';
-import { CommandIDs, INotebookHistories } from '../checkpoints/tokens';
 
 export const recoveryPlugin: JupyterFrontEndPlugin<void> = {
   id: 'nbscribe:recovery',
@@ -30,20 +29,19 @@ export const recoveryPlugin: JupyterFrontEndPlugin<void> = {
     'Keeps unsaved edits in the browser, and offers them after a crash.',
   autoStart: true,
   requires: [INotebookTracker],
-  optional: [INotebookHistories, ICommandPalette, ITranslator],
+  optional: [IHistories, ICommandPalette, ITranslator],
   activate: (
     app: JupyterFrontEnd,
     tracker: INotebookTracker,
-    histories: INotebookHistories | null,
+    historyOf: IHistories | null,
     palette: ICommandPalette | null,
     translator: ITranslator | null
   ): void => {
-    if (!histories) {
+    if (!historyOf) {
       return;
     }
     const trans = bundleOf(translator);
     const { commands, serviceManager } = app;
-    const { historyOf } = histories;
     const store = new DraftStore();
     const { baseUrl } = serviceManager.serverSettings;
     const server = `${baseUrl} ${PageConfig.getOption('serverRoot')}`;
@@ -68,29 +66,27 @@ export const recoveryPlugin: JupyterFrontEndPlugin<void> = {
         }
       };
       const history = historyOf(context);
-      return new Recovery({ history, store, server, onError });
+      const file = openFiles(app).of(context);
+      return new Recovery({ file, history, store, server, onError });
     });
 
-    const recover = async ({ context }: NotebookPanel): Promise<void> => {
-      const history = historyOf(context);
-      if (history.draft) {
-        await restoreAndTell(history, history.draft, trans);
-      }
-    };
+    const recover = ({ context }: NotebookPanel): Promise<void> =>
+      historyOf(context).recoverDraft();
     const discard = ({ context }: NotebookPanel): Promise<void> =>
       showingFailure(trans.__('Discard Error'), () =>
         recoveryOf(context).discard()
       );
     const compare = (panel: NotebookPanel, id: string): void => {
       app.shell.activateById(panel.id);
-      void commands.execute(CommandIDs.showHistory, { id });
+      void commands.execute(SHOW_HISTORY, { id });
     };
 
     extendPanels(app, panel => {
       const history = historyOf(panel.context);
       const banner = new Banner(panel, trans);
       let shown: string | undefined;
-      history.changed.connect(({ draft }) => {
+      history.changed.connect(() => {
+        const { draft } = history;
         if (draft?.id === shown) {
           return;
         }
@@ -103,7 +99,7 @@ export const recoveryPlugin: JupyterFrontEndPlugin<void> = {
           { label: trans.__('Recover'), onClick: () => void recover(panel) },
           { label: trans.__('Discard'), onClick: () => void discard(panel) }
         ];
-        if (commands.hasCommand(CommandIDs.showHistory)) {
+        if (commands.hasCommand(SHOW_HISTORY)) {
           const onClick = (): void => compare(panel, draft.id);
           actions.splice(1, 0, { label: trans.__('Compare'), onClick });
         }
@@ -119,9 +115,9 @@ export const recoveryPlugin: JupyterFrontEndPlugin<void> = {
     });
 
     for (const [command, label, action] of [
-      [CommandIDs.recoverDraft, trans.__('Recover Unsaved Edits'), recover],
+      ['nbscribe:recover-draft', trans.__('Recover Unsaved Edits'), recover],
       [
-        CommandIDs.discardDraft,
+        'nbscribe:discard-draft',
         trans.__('Discard Unsaved Edits from Earlier'),
         discard
       ]

@@ -1,4 +1,3 @@
-import type { INotebookContent } from '@jupyterlab/nbformat';
 import type { IDisposable } from '@lumino/disposable';
 import { Signal } from '@lumino/signaling';
 import {
@@ -6,20 +5,19 @@ import {
   untrustedNotebook,
   type INotebook
 } from '../core/notebook/value';
+import { contentOf } from '../host/document/modelcontent';
 import { completeDraft, type IDraftContent } from './draft';
 import { DraftKeeper } from './draftkeeper';
 import type { IDraftInfo } from './draftstore';
-import { contentOf } from '../host/document/modelcontent';
-import { PLAIN_VERSION } from '../checkpoints/versions';
 
 /** Offers the drafts that earlier visits left of a notebook, the latest first. */
 export class Recovery implements IDisposable {
   constructor(options: DraftKeeper.IOptions) {
     this._options = options;
     this._keeper = new DraftKeeper(options);
-    const { history } = options;
+    const { file, history } = options;
     history.erased.connect(this._onErased, this);
-    this.ready = history.context.ready.then(() => this._offerNext());
+    this.ready = file.context.ready.then(() => this._offerNext());
   }
 
   /** Resolves when it is known whether there is a draft to offer. */
@@ -27,7 +25,7 @@ export class Recovery implements IDisposable {
 
   /** Whether the file has changed since the draft on offer was made. */
   get isOutdated(): boolean {
-    const hash = this._options.history.context.contentsModel?.hash;
+    const hash = this._options.file.context.contentsModel?.hash;
     return !!hash && !!this._offered?.base && hash !== this._offered.base;
   }
 
@@ -56,19 +54,19 @@ export class Recovery implements IDisposable {
   }
 
   private async _leftBehind(): Promise<IDraftInfo[]> {
-    const { store, server, history } = this._options;
+    const { store, server, file } = this._options;
     await store.prune();
     const live = (await DraftKeeper.live()).add(this._keeper.id);
     return (await store.list()).filter(
       info =>
         info.server === server &&
-        info.path === history.context.path &&
+        info.path === file.context.path &&
         !live.has(info.id)
     );
   }
 
   private async _offerNext(): Promise<void> {
-    const { store, history } = this._options;
+    const { store, file } = this._options;
     // A browser without IndexedDB has no drafts; the keeper says so when one is due.
     for (const info of await this._leftBehind().catch(() => [])) {
       try {
@@ -80,7 +78,7 @@ export class Recovery implements IDisposable {
           return this._offer(info, content);
         }
         // Only if it is the file that has this content, and not just the screen.
-        if (!history.saves.edits.areUnsaved) {
+        if (!file.edits.areUnsaved) {
           await store.delete(info.id);
         }
       } catch (error) {
@@ -90,27 +88,23 @@ export class Recovery implements IDisposable {
   }
 
   private async _differs(content: IDraftContent): Promise<boolean> {
-    const { history } = this._options;
-    const current = contentOf(history.context.model);
+    const { file, history } = this._options;
+    const current = contentOf(file.context.model);
     const draft = completeDraft(content, current);
     // Outputs that a draft may not hold are no difference.
-    const storable = async (notebook: INotebook): Promise<INotebook> =>
-      untrustedNotebook(
-        await history.policy.storable(notebook as INotebookContent)
-      );
-    return !isSameWork(await storable(draft), await storable(current));
+    const rule = await history.storageRule();
+    const storable = (notebook: INotebook): INotebook =>
+      untrustedNotebook(rule.apply(notebook));
+    return !isSameWork(storable(draft), storable(current));
   }
 
   private _offer(info: IDraftInfo, content: IDraftContent): void {
-    const { history } = this._options;
+    const { file, history } = this._options;
     this._offered = info;
     history.draft = {
-      ...PLAIN_VERSION,
       id: info.id,
       time: new Date(info.time).toISOString(),
-      kind: 'draft',
-      unsaved: true,
-      read: () => completeDraft(content, contentOf(history.context.model)),
+      read: () => completeDraft(content, contentOf(file.context.model)),
       onRecovered: () => void this._onRecovered().catch(this._options.onError)
     };
   }

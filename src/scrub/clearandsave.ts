@@ -77,7 +77,7 @@ async function clearAndSave(
   history: IHistory | null,
   trans: TranslationBundle
 ): Promise<void> {
-  const { context, policy } = scrubber;
+  const { context, reader } = scrubber;
   const { model } = context;
   if (!context.contentsModel?.writable) {
     throw new Error(
@@ -89,7 +89,7 @@ async function clearAndSave(
       file => file.size,
       () => undefined
     );
-  const { inherited, options } = await policy.resolve(model.metadata);
+  const { inherited } = await reader.resolve(model.metadata);
   const sizeBefore = await sizeOnDisk();
   await history?.protect(context, trans.__('Before clearing outputs'));
 
@@ -106,7 +106,7 @@ async function clearAndSave(
     // JupyterLab has said why, or the user has cancelled.
     return context.isDisposed ? undefined : undo();
   }
-  if (!options.storeOutputs && !model.collaborative) {
+  if (!(await reader.storageRule()).outputs && !model.collaborative) {
     // Jupyter's own checkpoint is a copy of the file as it was.
     await context.createCheckpoint();
   }

@@ -40,7 +40,7 @@ export function addScrubCommand(
     category: trans.__('Notebook Operations'),
     ...(isToggled && {
       isToggled: panel => {
-        const current = scrubberOf(panel.context).policy.options;
+        const current = scrubberOf(panel.context).reader.options;
         return !!current && isToggled(current);
       }
     }),
@@ -50,17 +50,17 @@ export function addScrubCommand(
 
 /** Change one of a notebook's own options. It is written down only if it differs from what it inherits. */
 export async function changeOption<Name extends 'scrubOnSave' | 'scriptOnSave'>(
-  { context, policy }: NotebookScrubber,
+  { context, reader }: NotebookScrubber,
   name: Name,
   change: (current: IScrubOptions[Name]) => IScrubOptions[Name],
   trans: TranslationBundle
 ): Promise<void> {
   const { model } = context;
-  const { options } = await policy.resolve(model.metadata);
+  const { options } = await reader.resolve(model.metadata);
   const value = change(options[name]);
   const own = getNotebookOption(model, SCRUB_KEY);
   const others = omit(isJsonObject(own) ? own : {}, name);
-  const inherited = policy.optionsFor({ git: model.getMetadata('git') })?.[
+  const inherited = reader.optionsFor({ git: model.getMetadata('git') })?.[
     name
   ];
   const next = value === inherited ? others : { ...others, [name]: value };

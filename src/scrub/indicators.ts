@@ -29,9 +29,9 @@ export function createToggle(
     onClick
   });
   const update = (): void => {
-    button.pressed = !!scrubber.policy.options?.scrubOnSave;
+    button.pressed = !!scrubber.reader.options?.scrubOnSave;
   };
-  scrubber.policy.changed.connect(update, button);
+  scrubber.reader.changed.connect(update, button);
   update();
   return button;
 }
@@ -52,7 +52,7 @@ export function createNotice(
       banner.display(notice && { icon: scrubOffIcon, actions: [], ...notice });
     }
   };
-  scrubber.policy.changed.connect(update, banner);
+  scrubber.reader.changed.connect(update, banner);
   scrubber.keeper.changed.connect(update, banner);
   update();
   return banner;
@@ -62,8 +62,8 @@ function noticeOf(
   scrubber: NotebookScrubber,
   trans: TranslationBundle
 ): (Partial<Banner.INotice> & { message: string }) | null {
-  const { context, keeper, policy } = scrubber;
-  const { current, options } = policy;
+  const { context, keeper, reader } = scrubber;
+  const { current, options } = reader;
   if (context.model.collaborative) {
     if (current instanceof OptionError) {
       return {
@@ -88,7 +88,7 @@ function noticeOf(
     return {
       message: trans.__('Saving is blocked. %1', current.message),
       actions: [
-        { label: trans.__('Check Again'), onClick: () => void policy.refresh() }
+        { label: trans.__('Check Again'), onClick: () => void reader.refresh() }
       ]
     };
   }
@@ -110,7 +110,7 @@ function noticeOf(
       actions: [{ label: trans.__('Load Outputs'), onClick }]
     };
   }
-  if (policy.hasUnseenProject && !options?.scrubOnSave) {
+  if (reader.hasUnseenProject && !options?.scrubOnSave) {
     return {
       message: trans.__(
         "Outputs are being saved in this file: the project's options are above the server's root folder. Start Jupyter at the top of the repository."

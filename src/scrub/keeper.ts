@@ -14,6 +14,7 @@ import { pair, reattach, withFileEntries } from '../core/scrub/reattach';
 import { messageOf } from '../host/errors';
 import { MEGABYTE } from '../host/format';
 import type { NotebookContext } from '../host/notebooks';
+import type { IStorageRule } from '../tokens';
 import type { IStored, StoreClient } from './store';
 import { confirmDiscard, Withheld } from './withheld';
 
@@ -106,22 +107,22 @@ export class OutputKeeper implements IDisposable {
     path: string,
     notebook: JsonObject,
     kept: () => IManifest,
-    options: IScrubOptions
+    { rule, scrubOnSave }: { rule: IStorageRule; scrubOnSave: boolean }
   ): Promise<void> {
     const isOwn = path === this._context.path;
     const withheld = this._withheld;
     if (
       !this.store.serves(path) ||
-      !(options.scrubOnSave || withheld || (isOwn && this._hasStore))
+      !(scrubOnSave || withheld || (isOwn && this._hasStore))
     ) {
       return;
     }
-    if (withheld && isOwn && !options.storeOutputs) {
+    if (withheld && isOwn && !rule.outputs) {
       await confirmDiscard(this._trans);
       this._withheld = null;
     }
     try {
-      if (options.storeOutputs) {
+      if (rule.outputs) {
         await this._write(path, withheld?.addTo(kept(), notebook) ?? kept());
       } else {
         await this.store.purge(path, 'notebook');
@@ -137,7 +138,7 @@ export class OutputKeeper implements IDisposable {
           { cause: error }
         );
       }
-      this._problem = options.storeOutputs
+      this._problem = rule.outputs
         ? this._trans.__(
             'The outputs could not be kept, and will be gone once this notebook is closed: %1',
             messageOf(error)

@@ -10,8 +10,10 @@ import {
   type IScrubOptions
 } from '../core/scrub/options';
 import type { NotebookContext } from '../host/notebooks';
+import type { IStorageRule } from '../tokens';
 import { readProject, type IProject } from './projectoptions';
 import type { ScrubSettings } from './settings';
+import { storageRule, STORE_SOURCES } from './storagerule';
 
 export interface IResolved {
   /** What the settings and the project file say. */
@@ -102,6 +104,17 @@ export class OptionsReader implements IDisposable {
     return known && !(known instanceof OptionError)
       ? withNotebook(known, metadata, this._context.path)
       : this.resolve(metadata);
+  }
+
+  /** See `IOutputPolicy`. */
+  async storageRule(): Promise<IStorageRule> {
+    try {
+      await this.recall({});
+      // Read again, as the notebook's own options may have changed during a request.
+      return storageRule(await this.recall(this._metadata), this._context.path);
+    } catch {
+      return STORE_SOURCES;
+    }
   }
 
   /** Answer from the metadata of the file that is loading, until the model has it. */

@@ -6,9 +6,9 @@ import { ICommandPalette, IToolbarWidgetRegistry } from '@jupyterlab/apputils';
 import { INotebookTracker, type NotebookPanel } from '@jupyterlab/notebook';
 import { ISettingRegistry } from '@jupyterlab/settingregistry';
 import { ITranslator } from '@jupyterlab/translation';
-import { addFileHook } from '../host/document/stages';
-import { bundleOf } from '../host/translation';
+import { openFiles } from '../host/document/openfiles';
 import { extendNotebooks, extendPanels } from '../host/notebooks';
+import { bundleOf } from '../host/translation';
 import { IOutputPolicy } from '../tokens';
 import { clearAndSavePlugin } from './clearandsave';
 import { addPurgeCommand, addToggleCommand } from './commands';
@@ -47,10 +47,9 @@ const scrubPlugin: JupyterFrontEndPlugin<IScrubbers> = {
       context => new NotebookScrubber({ context, contents, settings, trans })
     );
 
-    addFileHook(app, {
-      rank: 20,
-      load: (request, next) => scrubberOf(request.context).load(request, next),
-      save: (request, next) => scrubberOf(request.context).save(request, next)
+    openFiles(app).provide({
+      reattach: (load, fetch) => scrubberOf(load.context).load(load, fetch),
+      scrub: (save, send) => scrubberOf(save.context).save(save, send)
     });
 
     const host = { app, tracker, palette, scrubberOf, trans };
@@ -77,7 +76,7 @@ const outputPolicyPlugin: JupyterFrontEndPlugin<IOutputPolicy> = {
   provides: IOutputPolicy,
   requires: [IScrubbers],
   activate: (_: JupyterFrontEnd, scrubberOf: IScrubbers): IOutputPolicy => ({
-    storable: (context, content) => scrubberOf(context).storable(content)
+    ruleFor: context => scrubberOf(context).reader.storageRule()
   })
 };
 

@@ -7,9 +7,9 @@ import { INotebookTracker } from '@jupyterlab/notebook';
 import { ITranslator } from '@jupyterlab/translation';
 import { isJsonObject } from '../core/json';
 import { metadataOf } from '../core/notebook/cells';
-import { addFileHook } from '../host/document/stages';
-import { bundleOf } from '../host/translation';
+import { openFiles } from '../host/document/openfiles';
 import { extendNotebooks } from '../host/notebooks';
+import { bundleOf } from '../host/translation';
 import { addScrubCommand, changeOption } from './commands';
 import { ScriptWriter } from './scriptwriter';
 import { IScrubbers } from './scrubber';
@@ -33,36 +33,32 @@ export const scriptOnSavePlugin: JupyterFrontEndPlugin<void> = {
       () => new ScriptWriter(app.serviceManager.contents, trans)
     );
 
-    // Before scrubbing, which may remove the tags and the language.
-    addFileHook(app, {
-      rank: 15,
-      load: async (request, next) => {
-        const file = await next(request);
-        if (Array.isArray(file.content?.cells)) {
-          writerOf(request.context).loaded(file.content);
+    openFiles(app).provide({
+      noteScript: ({ context }, { content }) => {
+        if (Array.isArray(content?.cells)) {
+          writerOf(context).loaded(content);
         }
-        return file;
       },
-      save: async (request, next) => {
-        const { context, path } = request;
-        const file = await next(request);
-        const notebook: unknown = request.options.content;
+      writeScript: async ({
+        context,
+        path,
+        options: { content: notebook }
+      }) => {
         if (
           isJsonObject(notebook) &&
           !context.isDisposed &&
           !context.model.collaborative
         ) {
-          const { policy } = scrubberOf(context);
+          const { reader } = scrubberOf(context);
           const metadata = metadataOf(notebook);
           const options =
             path === context.path
-              ? policy.optionsFor(metadata)
-              : (await policy.resolve(metadata, path)).options;
+              ? reader.optionsFor(metadata)
+              : (await reader.resolve(metadata, path)).options;
           if (options) {
             await writerOf(context).saved(path, notebook, options);
           }
         }
-        return file;
       }
     });
 

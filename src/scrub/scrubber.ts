@@ -1,4 +1,3 @@
-import type { INotebookContent } from '@jupyterlab/nbformat';
 import type { Contents } from '@jupyterlab/services';
 import type { TranslationBundle } from '@jupyterlab/translation';
 import { Token } from '@lumino/coreutils';
@@ -7,15 +6,15 @@ import { Signal } from '@lumino/signaling';
 import { isJsonObject, type JsonObject } from '../core/json';
 import { hasOutputs, mapCells, metadataOf } from '../core/notebook/cells';
 import { cellPairs, keep } from '../core/scrub/kept';
-import { withoutResults } from '../core/notebook/results';
 import { scrubNotebook, type IScrubResult } from '../core/scrub/rules';
-import type { ILoad, ISave } from '../host/document/stages';
+import type { Fetch, ILoad, ISave, Send } from '../host/document/stages';
 import type { NotebookContext } from '../host/notebooks';
 import { ServerRoute } from '../host/server';
 import { opensWithoutOutputs, setOpensWithoutOutputs } from './heavynotebooks';
 import { OutputKeeper } from './keeper';
 import { OptionsReader, type IResolved } from './optionsreader';
 import type { ScrubSettings } from './settings';
+import { storageRule } from './storagerule';
 import { StoreClient, type IStored } from './store';
 
 export type IScrubbers = (context: NotebookContext) => NotebookScrubber;
@@ -27,7 +26,7 @@ export const IScrubbers = new Token<IScrubbers>(
 
 export const WITHOUT_OUTPUTS_ROUTE = 'without-outputs';
 
-type Next<T> = (request: T) => Promise<Contents.IModel>;
+type Scrubbed = Pick<IScrubResult, 'notebook' | 'findings'>;
 
 /** Stands between one open notebook, which has outputs, and its file, which may have none. */
 export class NotebookScrubber implements IDisposable {
@@ -38,7 +37,7 @@ export class NotebookScrubber implements IDisposable {
     trans
   }: NotebookScrubber.IOptions) {
     this.context = context;
-    this.policy = new OptionsReader(context, contents, settings);
+    this.reader = new OptionsReader(context, contents, settings);
     this.keeper = new OutputKeeper(context, new StoreClient(contents), trans);
     this._withoutOutputs = new ServerRoute(contents, WITHOUT_OUTPUTS_ROUTE);
     this._path = context.path;
@@ -50,42 +49,41 @@ export class NotebookScrubber implements IDisposable {
     });
     if (context.model.collaborative) {
       // Its content comes over a socket, past `load`.
-      void this.policy.refresh();
+      void this.reader.refresh();
     }
   }
 
   readonly context: NotebookContext;
   readonly keeper: OutputKeeper;
-  readonly policy: OptionsReader;
+  readonly reader: OptionsReader;
 
   get isDisposed(): boolean {
-    return this.policy.isDisposed;
+    return this.reader.isDisposed;
   }
 
-  async load(request: ILoad, next: Next<ILoad>): Promise<Contents.IModel> {
-    const { path } = request;
+  async load({ path }: ILoad, fetch: Fetch): Promise<Contents.IModel> {
     if (this.context.model.collaborative) {
-      return next(request);
+      return fetch();
     }
     const stored = this.keeper.store.read(path);
     // The keeper reports a failure, unless the file fails first.
     stored.catch(() => undefined);
-    const inherited = this.policy.refresh();
+    const inherited = this.reader.refresh();
     const { file, withheld } =
       opensWithoutOutputs(path) && this._withoutOutputs.serves(path)
         ? await this._withoutOutputs.request<{
             file: Contents.IModel;
             withheld: IStored;
           }>('GET', path)
-        : { file: await next(request), withheld: undefined };
+        : { file: await fetch(), withheld: undefined };
     await inherited;
     if (!isJsonObject(file.content) || this.isDisposed) {
       return file;
     }
-    this.policy.expect(metadataOf(file.content));
+    this.reader.expect(metadataOf(file.content));
     const content = await this.keeper.load(file.content, {
       stored,
-      options: this.policy.optionsFor(metadataOf(file.content)),
+      options: this.reader.optionsFor(metadataOf(file.content)),
       inFile: withheld,
       loadsAll: this._loadsAll
     });
@@ -93,30 +91,12 @@ export class NotebookScrubber implements IDisposable {
   }
 
   /** @throws An `OptionError`, rather than guess whether outputs may be saved. */
-  save(request: ISave, next: Next<ISave>): Promise<Contents.IModel> {
+  save(request: ISave, send: Send): Promise<Contents.IModel> {
     const isForced = this._forcedSaves > 0;
     // In turn, so that the file and the store end up with the same save.
-    const saved = this._queue.then(() => this._save(request, next, isForced));
+    const saved = this._queue.then(() => this._save(request, send, isForced));
     this._queue = saved.catch(() => undefined);
     return saved;
-  }
-
-  /** See `IOutputPolicy`. It is asked while the user types, so it seldom asks the server. */
-  async storable(content: INotebookContent): Promise<INotebookContent> {
-    try {
-      const { inherited, options } = await this.policy.recall(content.metadata);
-      const request = {
-        file: this.context.path,
-        options: inherited,
-        force: true
-      };
-      return options.storeOutputs && this.policy.options?.storeOutputs !== false
-        ? content
-        : (scrubNotebook(content, request).notebook as INotebookContent);
-    } catch {
-      // Saving is blocked now, so drafts and checkpoints are all that keep what is typed.
-      return withoutResults(content) as INotebookContent;
-    }
   }
 
   /** Save a scrubbed file, whether or not other saves do. */
@@ -145,14 +125,14 @@ export class NotebookScrubber implements IDisposable {
     if (this._hasFinishedOpening) {
       setOpensWithoutOutputs(this._path, false);
     }
-    this.policy.dispose();
+    this.reader.dispose();
     this.keeper.dispose();
     Signal.clearData(this);
   }
 
   private async _save(
     request: ISave,
-    next: Next<ISave>,
+    send: Send,
     isForced: boolean
   ): Promise<Contents.IModel> {
     const { path } = request;
@@ -160,9 +140,10 @@ export class NotebookScrubber implements IDisposable {
     const isShared =
       this.context.model.collaborative && path === this.context.path;
     if (!isJsonObject(notebook) || isShared) {
-      return next(request);
+      return send(request);
     }
-    const { inherited, options } = await this._resolve(notebook, path);
+    const resolved = await this._resolve(notebook, path);
+    const { inherited, options } = resolved;
     const result =
       options.scrubOnSave || isForced
         ? scrubNotebook(notebook, {
@@ -172,10 +153,10 @@ export class NotebookScrubber implements IDisposable {
           })
         : { notebook, findings: [] };
     const store = (): Promise<void> =>
-      this.keeper.save(path, notebook, () => keep(notebook, result), options);
+      this._keep(path, notebook, result, resolved);
     const content = withTrustMarks(notebook, result);
     const write = (): Promise<Contents.IModel> =>
-      next({ ...request, options: { ...request.options, content } });
+      send({ ...request, options: { ...request.options, content } });
     // Whichever gains the outputs is written first, so that a failure loses none.
     if (options.scrubOnSave || this.keeper.withheldSize > 0) {
       await store();
@@ -186,17 +167,29 @@ export class NotebookScrubber implements IDisposable {
     return file;
   }
 
+  private _keep(
+    path: string,
+    notebook: JsonObject,
+    result: Scrubbed,
+    resolved: IResolved
+  ): Promise<void> {
+    return this.keeper.save(path, notebook, () => keep(notebook, result), {
+      rule: storageRule(resolved, path),
+      scrubOnSave: resolved.options.scrubOnSave
+    });
+  }
+
   /** A copy made by Save As is scrubbed if either its folder or the original's says so. */
   private async _resolve(
     notebook: JsonObject,
     path: string
   ): Promise<IResolved> {
     await this._reading;
-    const own = await this.policy.recall(metadataOf(notebook));
+    const own = await this.reader.recall(metadataOf(notebook));
     if (path === this.context.path) {
       return own;
     }
-    const target = await this.policy.resolve(metadataOf(notebook), path);
+    const target = await this.reader.resolve(metadataOf(notebook), path);
     const { inherited, options } = target.options.scrubOnSave ? target : own;
     const storeOutputs =
       own.options.storeOutputs && target.options.storeOutputs;
@@ -206,7 +199,7 @@ export class NotebookScrubber implements IDisposable {
   /** The options are read afresh while JupyterLab checks the file for outside changes. */
   private _onSaveState(_: unknown, state: string): void {
     if (state === 'started') {
-      this._reading = this.policy.refresh();
+      this._reading = this.reader.refresh();
     }
   }
 
@@ -214,7 +207,7 @@ export class NotebookScrubber implements IDisposable {
   private _onTrustGained(): void {
     const record = async (): Promise<void> => {
       this._isTrustQueued = false;
-      const { current } = this.policy;
+      const { current } = this.reader;
       const { model, path } = this.context;
       if (
         this.isDisposed ||
@@ -225,18 +218,13 @@ export class NotebookScrubber implements IDisposable {
         return;
       }
       const { inherited, options } = current;
-      if (options.scrubOnSave && options.storeOutputs) {
+      if (options.scrubOnSave && storageRule(current, path).outputs) {
         const notebook = model.toJSON() as JsonObject;
         const result = scrubNotebook(notebook, {
           file: path,
           options: inherited
         });
-        await this.keeper.save(
-          path,
-          notebook,
-          () => keep(notebook, result),
-          options
-        );
+        await this._keep(path, notebook, result, current);
       }
     };
     if (!this._isTrustQueued) {
@@ -272,10 +260,7 @@ export namespace NotebookScrubber {
 }
 
 /** The server signs a file by these marks on the outputs that stay, and never writes them. */
-function withTrustMarks(
-  original: JsonObject,
-  result: Pick<IScrubResult, 'notebook' | 'findings'>
-): JsonObject {
+function withTrustMarks(original: JsonObject, result: Scrubbed): JsonObject {
   const trusted = new Set(
     cellPairs(original, result)
       .filter(

@@ -6,13 +6,13 @@ import { ICommandPalette, IToolbarWidgetRegistry } from '@jupyterlab/apputils';
 import { INotebookTracker, type NotebookPanel } from '@jupyterlab/notebook';
 import { IStatusBar } from '@jupyterlab/statusbar';
 import { ITranslator } from '@jupyterlab/translation';
-import { addFileHook } from '../host/document/stages';
-import { bundleOf } from '../host/translation';
+import { openFiles } from '../host/document/openfiles';
 import {
   activeNotebook,
   extendNotebooks,
   extendPanels
 } from '../host/notebooks';
+import { bundleOf } from '../host/translation';
 import { IExpressionTrust } from '../tokens';
 import { addCommands } from './commands';
 import {
@@ -21,7 +21,6 @@ import {
   createToolbarItem,
   type IIndicatorOptions
 } from './indicators';
-import { itemsInFile } from './items';
 import type { NotebookTrust } from './notebooktrust';
 import { trustPastedCells } from './paste';
 import { TrustStatus } from './status';
@@ -61,21 +60,9 @@ export const trustPlugin: JupyterFrontEndPlugin<IExpressionTrust> = {
       context => new TrustStatus(syncOf(context).trust)
     );
 
-    addFileHook(app, {
-      rank: 10,
-      // Asked before the notebook shows, so that Run All never meets an open question.
-      load: async (request, next) => {
-        const file = await next(request);
-        const items = file.content ? itemsInFile(file.content) : [];
-        await syncOf(request.context).ask(items.map(item => item.digest));
-        return file;
-      },
-      save: (request, next) => {
-        const sync = syncOf(request.context);
-        const trusted = sync.isLasting ? sync.trustedDigests() : [];
-        const extra = trusted.length > 0 && { nbscribe_trusted: trusted };
-        return next({ ...request, options: { ...request.options, ...extra } });
-      }
+    openFiles(app).provide({
+      askTrust: ({ context }, { content }) => syncOf(context).askAbout(content),
+      vouch: save => syncOf(save.context).vouch(save)
     });
 
     const review = addCommands({

@@ -1,4 +1,5 @@
 import type { IDisposable } from '@lumino/disposable';
+import { Debouncer } from '@lumino/polling';
 import { Signal, type ISignal } from '@lumino/signaling';
 import type { IHeldBack, NotebookTrust } from './notebooktrust';
 
@@ -23,18 +24,16 @@ export class TrustStatus implements IDisposable {
   }
 
   get isDisposed(): boolean {
-    return this._isDisposed;
+    return this._recounter.isDisposed;
   }
 
   dispose(): void {
-    this._isDisposed = true;
-    window.clearTimeout(this._timer);
+    this._recounter.dispose();
     Signal.clearData(this);
   }
 
   private _schedule(): void {
-    window.clearTimeout(this._timer);
-    this._timer = window.setTimeout(() => this._recount(), SETTLE_MS);
+    void this._recounter.invoke();
   }
 
   private _recount(): void {
@@ -51,7 +50,6 @@ export class TrustStatus implements IDisposable {
 
   private _changed = new Signal<this, void>(this);
   private _heldBack: IHeldBack;
-  private _isDisposed = false;
-  private _timer?: number;
+  private _recounter = new Debouncer(() => this._recount(), SETTLE_MS);
   private _trust: NotebookTrust;
 }

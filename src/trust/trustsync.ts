@@ -2,8 +2,10 @@ import type { Contents } from '@jupyterlab/services';
 import type { IDisposable } from '@lumino/disposable';
 import { Debouncer } from '@lumino/polling';
 import { Signal } from '@lumino/signaling';
+import type { ISave } from '../host/document/stages';
 import type { NotebookContext } from '../host/notebooks';
 import { ServerRoute } from '../host/server';
+import { itemsInFile } from './items';
 import { NotebookTrust } from './notebooktrust';
 
 // Sooner than jupyter-collaboration saves, since its saves bring no digests along.
@@ -18,7 +20,7 @@ export class TrustSync implements IDisposable {
     this._checkRoute = new ServerRoute(contents, 'trust-check');
     this.trust.gained.connect(this._onGained, this);
     if (context.model.collaborative) {
-      // Its content comes over a socket, past the hook that asks while a file loads.
+      // Its content comes over a socket, past the stage that asks while a file loads.
       void context.ready.then(() =>
         this.ask(this.isDisposed ? [] : this.trust.digests())
       );
@@ -40,6 +42,20 @@ export class TrustSync implements IDisposable {
   /** The digests of all that is in the notebook and trusted. */
   trustedDigests(): string[] {
     return this.trust.digests().filter(digest => this.trust.has(digest));
+  }
+
+  /** `save` with those digests, which the server records when it writes the file. */
+  vouch(save: ISave): ISave {
+    const trusted = this.isLasting ? this.trustedDigests() : [];
+    const extra = trusted.length > 0 && { nbscribe_trusted: trusted };
+    return { ...save, options: { ...save.options, ...extra } };
+  }
+
+  /** As `ask`, for a notebook that is about to load. */
+  askAbout(content: Contents.IModel['content']): Promise<void> {
+    return this.ask(
+      content ? itemsInFile(content).map(item => item.digest) : []
+    );
   }
 
   /** Trust those of `digests` that the server vouches for. Never fails. */

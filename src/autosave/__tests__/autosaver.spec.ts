@@ -7,36 +7,37 @@ jest.useFakeTimers({ doNotFake: ['queueMicrotask'] });
 
 /** An autosaver of a notebook that is edited without pause, and the times at which it saves. */
 function start(durations: number[]) {
-  const file = { hash: 'same', writable: true };
   const times: number[] = [];
   const begin = performance.now();
-  const saves = {
+  const file = {
     duration: 0,
     changed: new Signal({}),
     saved: new Signal({}),
     edits: { areUnsaved: true, changed: new Signal({}) },
-    exclusively: task => task(),
+    context: {
+      contentsModel: { writable: true },
+      model: { getMetadata: () => undefined }
+    },
+    checkDisk: async () => 'unchanged',
     saveQuietly: async () => {
-      saves.duration = durations[times.length] ?? 0;
+      file.duration = durations[times.length] ?? 0;
       times.push(Math.round((performance.now() - begin) / 1000));
     }
   };
   const autosaver = new Autosaver({
+    file,
     history: {
-      saves,
-      context: { contentsModel: file, model: { getMetadata: () => undefined } },
       keepOpenedVersion: async () => {},
       extendTrail: async () => {}
     },
     settings: { values: { interval: 30 }, changed: new Signal({}) },
     documents: {
       autosave: true,
-      stateChanged: new Signal({}),
-      services: { contents: { get: async () => file } }
+      stateChanged: new Signal({})
     }
   } as never);
-  saves.edits.changed.emit(undefined);
-  return { autosaver, saves, times };
+  file.edits.changed.emit(undefined);
+  return { autosaver, file, times };
 }
 
 const pass = (seconds: number) => jest.advanceTimersByTimeAsync(seconds * 1000);
@@ -50,12 +51,12 @@ it('backs off after a slow save, up to the cap, and recovers after a fast one', 
 });
 
 it('has a request wait for the back-off, and leaves a clean notebook alone', async () => {
-  const { autosaver, saves, times } = start([1]);
+  const { autosaver, file, times } = start([1]);
   autosaver.request();
   await pass(1);
   autosaver.request();
   await pass(15);
-  saves.edits.areUnsaved = false;
+  file.edits.areUnsaved = false;
   autosaver.request();
   await pass(100);
   autosaver.dispose();

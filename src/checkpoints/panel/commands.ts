@@ -3,13 +3,13 @@ import { Dialog, showDialog, type ICommandPalette } from '@jupyterlab/apputils';
 import type { TranslationBundle } from '@jupyterlab/translation';
 import type { ReadonlyPartialJSONObject } from '@lumino/coreutils';
 import type { Widget } from '@lumino/widgets';
-import { showingFailure } from '../../host/showfailure';
+import { formatMoment } from '../../host/format';
 import { reveal } from '../../host/shell';
-import { formatMoment, titleOf } from '../describe';
+import { showingFailure } from '../../host/showfailure';
+import { CommandIDs } from '../commandids';
 import type { NotebookHistory } from '../notebookhistory';
 import { offerUndo, restoreAndTell, undoRestore } from '../restorenotice';
-import { CommandIDs } from '../tokens';
-import { isDraft, type IVersion } from '../versions';
+import { isDraft, titleOf, type IVersion } from '../versions';
 import type { HistoryModel } from './model';
 
 interface IOptions {

@@ -1,9 +1,8 @@
 import type { TranslationBundle } from '@jupyterlab/translation';
 import * as React from 'react';
 import { emptyState } from '../../host/emptystate';
-import { formatSize } from '../../host/format';
-import { formatTime, titleOf } from '../describe';
-import type { IVersion } from '../versions';
+import { formatSize, formatTime } from '../../host/format';
+import { titleOf, type IVersion } from '../versions';
 import type { HistoryModel } from './model';
 
 interface IProps {

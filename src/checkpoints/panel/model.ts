@@ -1,11 +1,12 @@
 import type { NotebookPanel } from '@jupyterlab/notebook';
 import { VDomModel } from '@jupyterlab/ui-components';
+import { Debouncer } from '@lumino/polling';
 import { Signal } from '@lumino/signaling';
-import { changedMetadata, type INotebook } from '../../core/notebook/value';
 import { compareCells, type IRow } from '../../core/align/compare';
-import type { NotebookHistory } from '../notebookhistory';
+import { changedMetadata, type INotebook } from '../../core/notebook/value';
 import { contentOf } from '../../host/document/modelcontent';
-import type { INotebookHistories } from '../tokens';
+import type { IHistories } from '../../tokens';
+import type { NotebookHistory } from '../notebookhistory';
 import type { IVersion } from '../versions';
 
 /** The comparison follows the notebook after this pause in typing. */
@@ -19,9 +20,9 @@ export interface IComparison {
 
 /** What the history panel shows. It asks the server nothing while it is hidden. */
 export class HistoryModel extends VDomModel {
-  constructor(histories: INotebookHistories) {
+  constructor(historyOf: IHistories<NotebookHistory>) {
     super();
-    this._histories = histories;
+    this._historyOf = historyOf;
   }
 
   /** The latest first; null until they have loaded. */
@@ -43,7 +44,7 @@ export class HistoryModel extends VDomModel {
     if (!isSameFile) {
       Signal.disconnectReceiver(this);
       this.history?.changed.connect(this._onHistoryChanged, this);
-      this.history?.saves.edits.changed.connect(this._onEdited, this);
+      this.history?.file.edits.changed.connect(this._onEdited, this);
       this.versions = null;
       this.listError = '';
       void this.select(null);
@@ -52,7 +53,7 @@ export class HistoryModel extends VDomModel {
   }
 
   get history(): NotebookHistory | null {
-    return this._notebook && this._histories.historyOf(this._notebook.context);
+    return this._notebook && this._historyOf(this._notebook.context);
   }
 
   get selected(): IVersion | null {
@@ -113,7 +114,7 @@ export class HistoryModel extends VDomModel {
   }
 
   override dispose(): void {
-    window.clearTimeout(this._timer);
+    this._comparer.dispose();
     super.dispose();
   }
 
@@ -124,8 +125,7 @@ export class HistoryModel extends VDomModel {
   }
 
   private _onEdited(): void {
-    window.clearTimeout(this._timer);
-    this._timer = window.setTimeout(() => this._compare(), COMPARE_DELAY_MS);
+    void this._comparer.invoke();
   }
 
   private _compare(): void {
@@ -140,13 +140,13 @@ export class HistoryModel extends VDomModel {
     }
   }
 
+  private _comparer = new Debouncer(() => this._compare(), COMPARE_DELAY_MS);
   private _contentRequests = 0;
-  private _histories: INotebookHistories;
+  private _historyOf: IHistories<NotebookHistory>;
   private _isPreviewing = false;
   private _isVisible = false;
   private _listRequests = 0;
   private _listShown = 0;
   private _notebook: NotebookPanel | null = null;
   private _selectedId: string | null = null;
-  private _timer?: number;
 }

@@ -9,8 +9,8 @@ import { INotebookTracker } from '@jupyterlab/notebook';
 import { IRenderMimeRegistry } from '@jupyterlab/rendermime';
 import { ITranslator, nullTranslator } from '@jupyterlab/translation';
 import { bundleOf } from '../../host/translation';
-import { IInlineValues } from '../../tokens';
-import { INotebookHistories } from '../tokens';
+import { IHistories, IInlineValues } from '../../tokens';
+import type { NotebookHistory } from '../notebookhistory';
 import { addCommands } from './commands';
 import { HistoryModel } from './model';
 import { HistoryPanel } from './widget';
@@ -21,7 +21,7 @@ export const historyPlugin: JupyterFrontEndPlugin<void> = {
   autoStart: true,
   requires: [INotebookTracker, IRenderMimeRegistry, IEditorServices],
   optional: [
-    INotebookHistories,
+    IHistories,
     IInlineValues,
     ICommandPalette,
     ILayoutRestorer,
@@ -32,18 +32,18 @@ export const historyPlugin: JupyterFrontEndPlugin<void> = {
     tracker: INotebookTracker,
     rendermime: IRenderMimeRegistry,
     { mimeTypeService }: IEditorServices,
-    histories: INotebookHistories | null,
+    historyOf: IHistories<NotebookHistory> | null,
     inlineValues: IInlineValues | null,
     palette: ICommandPalette | null,
     restorer: ILayoutRestorer | null,
     translator: ITranslator | null
   ): void => {
-    if (!histories) {
+    if (!historyOf) {
       return;
     }
     translator ??= nullTranslator;
     const trans = bundleOf(translator);
-    const model = new HistoryModel(histories);
+    const model = new HistoryModel(historyOf);
     tracker.currentChanged.connect((_, notebook) => {
       model.notebook = notebook;
     });

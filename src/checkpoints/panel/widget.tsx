@@ -11,7 +11,7 @@ import type { CommandRegistry } from '@lumino/commands';
 import { Panel, Widget } from '@lumino/widgets';
 import * as React from 'react';
 import type { INotebook } from '../../core/notebook/value';
-import { CommandIDs } from '../tokens';
+import { CommandIDs } from '../commandids';
 import { Changes } from './changes';
 import { Note, VersionList } from './list';
 import type { HistoryModel } from './model';

@@ -5,6 +5,7 @@ import { isCodeCellModel } from '@jupyterlab/cells';
 import type { INotebookMetadata } from '@jupyterlab/nbformat';
 import type { INotebookModel } from '@jupyterlab/notebook';
 import { JSONExt, type PartialJSONValue } from '@lumino/coreutils';
+import { compareCells } from '../../core/align/compare';
 import { isSameJson } from '../../core/json';
 import { outputsOf } from '../../core/notebook/cells';
 import {
@@ -13,7 +14,6 @@ import {
   type ICell,
   type INotebook
 } from '../../core/notebook/value';
-import { compareCells } from '../../core/align/compare';
 
 /** The notebook on screen, without its marks of trust. */
 export function contentOf(model: INotebookModel): INotebook {

@@ -1,8 +1,44 @@
-// The places where this feature reaches into JupyterLab. ui-tests/autosave.spec.ts tests each.
+// Every patch of JupyterLab, each with its reason. ui-tests/autosave.spec.ts tests them.
 import { SaveHandler } from '@jupyterlab/docmanager';
+import type { Contents } from '@jupyterlab/services';
 import type { NotebookContext } from '../notebooks';
 
 export type Checkpointing = NotebookContext['createCheckpoint'];
+
+type Answer = Promise<Contents.IModel>;
+type SaveOptions = Partial<Contents.IModel> | undefined;
+
+interface IContentsWrapper {
+  get(
+    path: string,
+    options: Contents.IFetchOptions | undefined,
+    get: () => Answer
+  ): Answer;
+  save(
+    path: string,
+    options: SaveOptions,
+    save: (options: SaveOptions) => Answer
+  ): Answer;
+}
+
+/**
+ * Pass `get` and `save` of the contents manager, the object and not its class, through `around`.
+ *
+ * Nothing public runs between a notebook's model and its file. A content provider comes
+ * closest, but a notebook has room for just one, which jupyter-collaboration takes, and
+ * Save As bypasses it.
+ */
+export function wrapContents(
+  contents: Contents.IManager,
+  around: IContentsWrapper
+): void {
+  const get = contents.get.bind(contents);
+  const save = contents.save.bind(contents);
+  contents.get = (path, options) =>
+    around.get(path, options, () => get(path, options));
+  contents.save = (path, options) =>
+    around.save(path, options, sent => save(path, sent));
+}
 
 /**
  * Keep JupyterLab's autosaver from starting for the documents that `isOurs` picks.
@@ -23,7 +59,7 @@ export function holdStockAutosave(isOurs: (context: object) => boolean): void {
  * Pass each save of one notebook through `around`.
  *
  * A save that starts during another takes that one's write for an outside change, and
- * raises "File Changed". It does so before any file hook runs, and a cancelled save emits
+ * raises "File Changed". It does so before any stage runs, and a cancelled save emits
  * no signal, so only the method itself can be queued.
  */
 export function wrapSave(
