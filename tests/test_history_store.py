@@ -13,13 +13,14 @@ from pathlib import Path
 
 import pytest
 
-from nbscribe.history import chunks, locking
+from nbscribe.history import chunks
 from nbscribe.history.entries import Entry, Label, new_id
-from nbscribe.history.errors import DamagedError, UnusableStoreError
+from nbscribe.history.errors import DamagedError
 from nbscribe.history.policy import Policy
 from nbscribe.history.restoring import write_notebook
 from nbscribe.history.retention import expired
 from nbscribe.history.store import History
+from nbscribe.storage.shelf import UnusableStoreError
 
 FIXTURE = Path(__file__).parent / "fixtures" / "history-v1"
 NOW = datetime(2025, 6, 1, 12, tzinfo=timezone.utc)
@@ -193,11 +194,13 @@ def test_a_full_disk_loses_nothing(history, monkeypatch, room):
     assert disk_use(history.folder) == before
 
 
-def test_without_locks_fresh_chunks_are_left_for_another_server(history, monkeypatch):
-    def refuse(descriptor):
-        raise OSError(errno.ENOLCK, "No locks available")
+@posix_only
+@pytest.mark.parametrize("code", [errno.ENOLCK, errno.ENOSYS])
+def test_without_locks_fresh_chunks_are_left_for_another_server(history, monkeypatch, code):
+    def refuse(descriptor, operation):
+        raise OSError(code, "No locks available")
 
-    monkeypatch.setattr(locking, "_try_lock", refuse)
+    monkeypatch.setattr("fcntl.flock", refuse)
     first, second, third = (history.add(version(step), Label()) for step in range(3))
     folder = history.folder / "chunks"
     history.delete(first.id)

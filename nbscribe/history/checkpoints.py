@@ -11,9 +11,11 @@ from jupyter_server.services.contents.checkpoints import AsyncCheckpoints
 from jupyter_server.services.contents.filecheckpoints import AsyncFileCheckpoints
 from tornado.web import HTTPError
 
+from nbscribe.storage.shelf import UnusableStoreError
+
 from .content import NotANotebookError
 from .entries import Entry, Label, time_of
-from .errors import DamagedError, NoSuchCheckpointError, UnusableStoreError
+from .errors import DamagedError, NoSuchCheckpointError
 from .layout import NOTEBOOK_SUFFIX
 from .moving import follow_deletion, follow_rename
 from .policy import Policy

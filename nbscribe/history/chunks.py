@@ -8,7 +8,7 @@ from collections.abc import Iterator
 from concurrent.futures import ThreadPoolExecutor
 from pathlib import Path
 
-from nbscribe.atomic import sync_folder, write_atomically
+from nbscribe.storage.atomic import sync_folder, write_atomically
 
 from .errors import DamagedError
 

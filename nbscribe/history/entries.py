@@ -7,7 +7,7 @@ from dataclasses import asdict, dataclass, fields
 from datetime import datetime, timezone
 from pathlib import Path
 
-from nbscribe.atomic import sync_folder, write_atomically
+from nbscribe.storage.atomic import sync_folder, write_atomically
 
 from .chunks import digest_of
 from .errors import DamagedError

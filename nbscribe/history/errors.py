@@ -4,7 +4,3 @@ class DamagedError(Exception):
 
 class NoSuchCheckpointError(Exception):
     pass
-
-
-class UnusableStoreError(OSError):
-    """The store cannot be kept in this folder, or not for this file."""

@@ -7,18 +7,12 @@ from datetime import datetime, timedelta, timezone
 from itertools import count
 from pathlib import Path
 
+from nbscribe.storage.shelf import make_folder, unlinked
+
 from .chunks import digest_of
 from .entries import is_id, new_id, time_of
 from .errors import DamagedError, NoSuchCheckpointError
-from .layout import (
-    HISTORY_SUFFIX,
-    changing,
-    history_folder,
-    make_folder,
-    notebook_name,
-    store_folder,
-    unlinked,
-)
+from .layout import HISTORIES, HISTORY_SUFFIX, notebook_name
 from .restoring import write_notebook
 from .store import History
 
@@ -34,21 +28,21 @@ class Deleted:
 
 
 def follow_rename(old: Path, new: Path) -> None:
-    source, target = history_folder(old), history_folder(new)
+    source, target = HISTORIES.store_of(old), HISTORIES.store_of(new)
     if source.is_dir():
-        _move(source, new)
+        HISTORIES.move(source, new, _set_aside)
     elif target.is_dir():
         # It is that of an earlier notebook of this name.
-        with changing(new):
-            _set_aside(new)
+        with HISTORIES.changing(new):
+            _set_aside(target)
 
 
 def follow_deletion(notebook: Path) -> None:
     """Set a history aside, so that the next notebook of this name starts afresh."""
-    if not history_folder(notebook).is_dir():
+    if not HISTORIES.store_of(notebook).is_dir():
         return
-    with changing(notebook):
-        _set_aside(notebook)
+    with HISTORIES.changing(notebook):
+        _set_aside(HISTORIES.store_of(notebook))
     now = datetime.now(timezone.utc)
     for deleted in _set_aside_in(notebook.parent):
         policy = deleted.history.policy()
@@ -83,14 +77,14 @@ def recover(deleted: Deleted) -> Path:
     numbers = count(1)
     while notebook.exists() or notebook.is_symlink():
         notebook = original.with_stem(f"{original.stem}-Recovered{next(numbers)}")
-    _move(deleted.history.folder, notebook)
+    HISTORIES.move(deleted.history.folder, notebook, _set_aside)
     _remove_wrapper(deleted)
     write_notebook(notebook, content)
     return notebook
 
 
 def erase_deleted(deleted: Deleted) -> None:
-    with changing(deleted.history.notebook):
+    with HISTORIES.changing(deleted.history.notebook):
         shutil.rmtree(deleted.history.folder)
         _remove_wrapper(deleted)
 
@@ -102,18 +96,8 @@ def _latest_content(history: History) -> bytes:
     raise DamagedError("so is every other of this notebook")
 
 
-def _move(source: Path, notebook: Path) -> None:
-    target = history_folder(notebook)
-    with changing(notebook):
-        # They are the same when only the case of the name changes, on some file systems.
-        if target.exists() and not target.samefile(source):
-            _set_aside(notebook)
-        shutil.move(source, target)
-
-
-def _set_aside(notebook: Path) -> None:
-    history = history_folder(notebook)
-    bin_folder = make_folder(store_folder(notebook) / "deleted")
+def _set_aside(history: Path) -> None:
+    bin_folder = make_folder(history.parent / "deleted")
     history.rename(make_folder(bin_folder / new_id(datetime.now(timezone.utc))) / history.name)
 
 
@@ -124,7 +108,7 @@ def _remove_wrapper(deleted: Deleted) -> None:
 
 
 def _store_in(folder: Path) -> Path:
-    return store_folder(folder / "any.ipynb")
+    return HISTORIES.beside(folder / "any.ipynb")
 
 
 def _set_aside_in(folder: Path) -> list[Deleted]:

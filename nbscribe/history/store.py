@@ -13,7 +13,8 @@ from dataclasses import replace
 from datetime import datetime, timedelta, timezone
 from pathlib import Path
 
-from nbscribe.atomic import sync_folder, write_atomically
+from nbscribe.storage.atomic import sync_folder, write_atomically
+from nbscribe.storage.shelf import UnusableStoreError, make_folder, unlinked
 
 from .chunks import DIGEST, Chunks, digest_of, split
 from .content import without_outputs
@@ -28,8 +29,8 @@ from .entries import (
     read_entry,
     write_entry,
 )
-from .errors import DamagedError, NoSuchCheckpointError, UnusableStoreError
-from .layout import changing, history_folder, make_folder, unlinked
+from .errors import DamagedError, NoSuchCheckpointError
+from .layout import HISTORIES
 from .policy import Policy, parse_policy
 from .retention import expired, oversize
 
@@ -44,7 +45,7 @@ class History:
     def __init__(self, notebook: Path, folder: Path | None = None) -> None:
         """`folder` is for the history of a deleted notebook, which lies elsewhere."""
         self.notebook = notebook
-        self.folder = folder or history_folder(notebook)
+        self.folder = folder or HISTORIES.store_of(notebook)
         self._entries = unlinked(self.folder / "entries")
         self._chunks = Chunks(unlinked(self.folder / "chunks"))
         self._policy = self.folder / "policy.json"
@@ -109,7 +110,7 @@ class History:
             content = without_outputs(content)
         chunks = split(content)
         digests = [digest_of(chunk) for chunk in chunks]
-        with changing(self.notebook) as exclusive:
+        with HISTORIES.changing(self.notebook) as exclusive:
             for folder in (self.folder, self._entries, self._chunks.folder):
                 if not folder.is_dir():
                     sync_folder(make_folder(folder).parent)
@@ -135,14 +136,14 @@ class History:
 
     def delete(self, entry_id: str) -> None:
         self._entry(entry_id)
-        with changing(self.notebook) as exclusive:
+        with HISTORIES.changing(self.notebook) as exclusive:
             (self._entries / entry_id).unlink(missing_ok=True)
             self._collect(exclusive)
 
     def erase(self) -> None:
         """Remove every checkpoint. The policy stays."""
         if self.folder.is_dir():
-            with changing(self.notebook):
+            with HISTORIES.changing(self.notebook):
                 for folder in (self._entries, self._chunks.folder):
                     with suppress(FileNotFoundError):
                         shutil.rmtree(folder)
@@ -158,7 +159,7 @@ class History:
 
     def set_policy(self, policy: Policy) -> None:
         if not self._policy.exists() or self.policy() not in (policy, None):
-            with changing(self.notebook):
+            with HISTORIES.changing(self.notebook):
                 make_folder(self.folder)
                 write_atomically(self._policy, policy.to_bytes())
 

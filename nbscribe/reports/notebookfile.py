@@ -8,7 +8,7 @@ from typing import Any
 import nbformat
 from nbformat import NotebookNode
 
-from nbscribe.atomic import write_atomically
+from nbscribe.storage.atomic import write_atomically
 
 
 class MalformedNotebook(ValueError):

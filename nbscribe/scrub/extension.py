@@ -24,6 +24,7 @@ def load_scrub(app: ServerApp) -> None:
         return
     stores = Stores(manager)
 
+    # By events, since kept outputs, unlike history, also work beside other checkpoints.
     async def follow_files(logger: EventLogger, schema_id: str, data: dict[str, Any]) -> None:
         path = data["path"]
         try:

@@ -6,17 +6,20 @@ import json
 import re
 import shutil
 from collections.abc import Callable, Iterable
+from contextlib import suppress
 from pathlib import Path
 from typing import Any
 
-from nbscribe.atomic import write_atomically
-from nbscribe.server.sidecar import make_sidecar_folder, sidecar_folder
+from nbscribe.storage.atomic import write_atomically
+from nbscribe.storage.shelf import Shelf, make_folder
 
 FORMAT_VERSION = 1
 MAX_NOTEBOOK_BYTES = 250_000_000
 MAX_FOLDER_BYTES = 1_000_000_000
 MAX_MANIFEST_BYTES = 20_000_000
 
+# The lock lies outside the shelf, where a notebook may have any name, and a purge takes all.
+_STORES = Shelf(f"outputs-v{FORMAT_VERSION}", "outputs.lock", lambda notebook: notebook.name)
 _MANIFEST = "manifest.json"
 # What a store that someone else wrote may give: nothing that is trusted, or is not an output.
 _HARMLESS_FIELDS = ("id", "content", "blob", "count", "parked")
@@ -55,17 +58,13 @@ def blobs_of(manifest: Json) -> list[Any]:
 
 
 class OutputStore:
-    """Every method may raise `OSError`. Callers take turns."""
+    """Every method may raise `OSError`."""
 
     def __init__(self, notebook: Path, secret: bytes) -> None:
         self._notebook = notebook
         self._secret = secret
-        # The version is in the name, so that releases never overwrite each other's stores.
-        self._shelf = sidecar_folder(notebook) / f"outputs-v{FORMAT_VERSION}"
-        self._folder = self._shelf / notebook.name
-        for folder in (self._shelf.parent, self._shelf, self._folder):
-            if folder.is_symlink():
-                raise OSError(f"{folder.name} in .ipynb_checkpoints is a symbolic link")
+        self._shelf = _STORES.beside(notebook)
+        self._folder = _STORES.store_of(notebook)
 
     def read(self) -> Json | None:
         """The manifest, with the `sizes` of its blobs; `None` if there is none to be read."""
@@ -98,6 +97,36 @@ class OutputStore:
 
         Returns the key of each of `blobs_of(manifest)`: `None` if unknown or over the limit.
         """
+        with _STORES.changing(self._notebook):
+            return self._write(manifest, supply)
+
+    def distrust(self) -> None:
+        if not self._folder.is_dir():
+            return
+        with _STORES.changing(self._notebook):
+            if manifest := self.read():
+                del manifest["sizes"]
+                for cell in manifest["cells"]:
+                    cell.pop("trusted", None)
+                write_atomically(self._folder / _MANIFEST, self._manifest_text(manifest))
+
+    def purge(self, whole_folder: bool = False) -> int:
+        """Delete this store, or that of each notebook in the folder. Returns the bytes freed."""
+        target = self._shelf if whole_folder else self._folder
+        if not target.is_dir():
+            return 0
+        with _STORES.changing(self._notebook):
+            size = _folder_size(target)
+            # Another server may have purged it during the wait.
+            with suppress(FileNotFoundError):
+                shutil.rmtree(target)
+        return size
+
+    def move_to(self, other: "OutputStore") -> None:
+        if self._folder.is_dir():
+            _STORES.move(self._folder, other._notebook, displace=shutil.rmtree)
+
+    def _write(self, manifest: Json, supply: dict[str, bytes]) -> list[str | None]:
         fresh = dict(supply)
         keys: list[str | None] = []
         for blob in blobs_of(manifest):
@@ -129,35 +158,8 @@ class OutputStore:
         self._evict_others()
         return keys
 
-    def distrust(self) -> None:
-        if manifest := self.read():
-            del manifest["sizes"]
-            for cell in manifest["cells"]:
-                cell.pop("trusted", None)
-            write_atomically(self._folder / _MANIFEST, self._manifest_text(manifest))
-
-    def purge(self, whole_folder: bool = False) -> int:
-        """Delete this store, or that of each notebook in the folder. Returns the bytes freed."""
-        target = self._shelf if whole_folder else self._folder
-        if not target.is_dir():
-            return 0
-        size = _folder_size(target)
-        shutil.rmtree(target)
-        return size
-
-    def move_to(self, other: "OutputStore") -> None:
-        if not self._folder.is_dir():
-            return
-        # Where case is ignored, both names may be one folder.
-        if other._folder.exists() and not other._folder.samefile(self._folder):
-            other.purge()
-        make_sidecar_folder(other._notebook)
-        other._shelf.mkdir(exist_ok=True)
-        shutil.move(self._folder, other._folder)
-
     def _make_folder(self) -> None:
-        make_sidecar_folder(self._notebook)
-        self._folder.mkdir(parents=True, exist_ok=True)
+        make_folder(self._folder)
         if (self._folder / _MANIFEST).exists() and _read_manifest(self._folder) is None:
             # Someone may yet get their outputs out of a damaged store by hand.
             aside = self._folder / "damaged"

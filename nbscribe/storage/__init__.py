@@ -1,0 +1,1 @@
+"""How nbscribe keeps files: where they lie, atomic writes, locks, and following renames."""
