@@ -4,8 +4,8 @@ import { Button, LabIcon, ReactWidget } from '@jupyterlab/ui-components';
 import type { Message } from '@lumino/messaging';
 import { Throttler } from '@lumino/polling';
 import * as React from 'react';
-import { emptyState } from '../host/emptystate';
 import { formatSize } from '../host/format';
+import { ColumnPanel, emptyState } from '../host/sidepanel';
 import { ItemActions } from './itemactions';
 import { listItems } from './items';
 import { Row } from './row';
@@ -22,18 +22,23 @@ const PAGE = 100;
 type Scope = 'cell' | 'notebook';
 
 /** The side panel that lists what the current notebook carries. */
-export class AttachmentsPanel extends ReactWidget {
+export function createPanel(
+  tracker: INotebookTracker,
+  trans: TranslationBundle
+): ColumnPanel {
+  const title = trans.__('Attachments');
+  const panel = new ColumnPanel('nbscribe-attachments', paperclipIcon, title);
+  panel.header.addWidget(ReactWidget.create(<h2>{title}</h2>));
+  panel.content.addWidget(new AttachmentList(tracker, trans));
+  return panel;
+}
+
+class AttachmentList extends ReactWidget {
   constructor(tracker: INotebookTracker, trans: TranslationBundle) {
     super();
     this._tracker = tracker;
     this._trans = trans;
-    this.id = 'nbscribe-attachments';
-    this.title.icon = paperclipIcon;
-    this.title.caption = trans.__('Attachments');
-    this.addClass('jp-nbscribe-sidePanel');
-    this.addClass('jp-nbscribe-attachments');
-    this.node.setAttribute('role', 'region');
-    this.node.setAttribute('aria-label', trans.__('Attachments'));
+    this.addClass('jp-nbscribe-attachments-list');
     tracker.currentChanged.connect(this._follow, this);
     tracker.activeCellChanged.connect(this._refresh, this);
     this._follow();
@@ -57,9 +62,6 @@ export class AttachmentsPanel extends ReactWidget {
     ];
     return (
       <>
-        <div className="jp-nbscribe-sidePanel-header">
-          <h2>{trans.__('Attachments')}</h2>
-        </div>
         <div className="jp-nbscribe-attachments-scope" role="group">
           {scopes.map(([scope, label]) => (
             <button

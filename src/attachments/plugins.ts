@@ -17,7 +17,7 @@ import { completeOnColon, NameCompleter } from './completer';
 import { downloadOnClick, keepAttachmentLinks } from './downloadlinks';
 import { AttachmentKeeper } from './keeper';
 import { KernelFeed } from './kernelfeed';
-import { AttachmentsPanel } from './panel';
+import { createPanel } from './panel';
 import { redrawOnArrival } from './redraw';
 import { TextClipboard } from './textclipboard';
 import { acceptFiles } from './transfer';
@@ -62,7 +62,7 @@ const panelPlugin: JupyterFrontEndPlugin<void> = {
     translator: ITranslator | null
   ) => {
     const trans = bundleOf(translator);
-    const panel = new AttachmentsPanel(tracker, trans);
+    const panel = createPanel(tracker, trans);
     app.shell.add(panel, 'right', { rank: 300, type: 'Attachments' });
     restorer?.add(panel, panel.id);
     const command = 'nbscribe:show-attachments';

@@ -1,6 +1,6 @@
 import type { TranslationBundle } from '@jupyterlab/translation';
 import * as React from 'react';
-import { emptyState } from '../../host/emptystate';
+import { emptyState } from '../../host/sidepanel';
 import { formatSize, formatTime } from '../../host/format';
 import { titleOf, type IVersion } from '../versions';
 import type { HistoryModel } from './model';

@@ -8,9 +8,10 @@ import {
   UseSignal
 } from '@jupyterlab/ui-components';
 import type { CommandRegistry } from '@lumino/commands';
-import { Panel, Widget } from '@lumino/widgets';
+import type { Widget } from '@lumino/widgets';
 import * as React from 'react';
 import type { INotebook } from '../../core/notebook/value';
+import { ColumnPanel } from '../../host/sidepanel';
 import { CommandIDs } from '../commandids';
 import { Changes } from './changes';
 import { Note, VersionList } from './list';
@@ -18,25 +19,14 @@ import type { HistoryModel } from './model';
 import { createPreview, type IPreviewOptions } from './preview';
 
 /** The side panel: the versions above, and below them the one that is selected. */
-export class HistoryPanel extends Panel {
+export class HistoryPanel extends ColumnPanel {
   constructor(options: HistoryPanel.IOptions) {
-    super();
-    this._options = options;
     const { model, trans } = options;
-    this.id = 'nbscribe-history';
-    this.title.icon = historyIcon;
-    this.title.caption = trans.__('Notebook History');
-    this.addClass('jp-nbscribe-sidePanel');
-    this.addClass('jp-nbscribe-history');
-    this.node.setAttribute('role', 'region');
-    this.node.setAttribute('aria-label', this.title.caption);
-    this._addPart('header', () => this._renderHeader()).addClass(
-      'jp-nbscribe-sidePanel-header'
-    );
+    super('nbscribe-history', historyIcon, trans.__('Notebook History'));
+    this._options = options;
+    this._addPart('header', () => this._renderHeader(), this.header);
     this._addPart('list', () => <VersionList model={model} trans={trans} />);
-    this._addPart('actions', () => this._renderActions()).addClass(
-      'jp-nbscribe-sidePanel-header'
-    );
+    this._addPart('actions', () => this._renderActions());
     this._details = this._addPart('details', () => this._renderDetails());
     model.stateChanged.connect(this._updatePreview, this);
   }
@@ -53,13 +43,17 @@ export class HistoryPanel extends Panel {
     this._options.model.isVisible = false;
   }
 
-  private _addPart(name: string, render: () => React.ReactNode): Widget {
+  private _addPart(
+    name: string,
+    render: () => React.ReactNode,
+    parent = this.content
+  ): Widget {
     const signal = this._options.model.stateChanged;
     const part = ReactWidget.create(
       <UseSignal signal={signal}>{render}</UseSignal>
     );
     part.addClass(`jp-nbscribe-history-${name}`);
-    this.addWidget(part);
+    parent.addWidget(part);
     return part;
   }
 
@@ -171,7 +165,7 @@ export class HistoryPanel extends Panel {
           <Note>{trans.__('This version cannot be shown: %1', cause)}</Note>
         );
       }
-      this.addWidget(this._preview);
+      this.content.addWidget(this._preview);
     }
   }
 
