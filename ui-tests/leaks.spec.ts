@@ -52,7 +52,7 @@ test('opening and closing 50 notebooks leaves no listener, timer or widget behin
     '<< x >>': stored({ 'text/html': '<b>1</b>' }),
     'dot.png': { 'image/png': PIXEL }
   };
-  const names = Array.from({ length: 53 }, (_, index) => `${index}.ipynb`);
+  const names = Array.from({ length: 57 }, (_, index) => `${index}.ipynb`);
   names.forEach(name =>
     lab.write(
       notebook([
@@ -89,13 +89,16 @@ test('opening and closing 50 notebooks leaves no listener, timer or widget behin
       listeners: (await listenersOn('window')) + (await listenersOn('document'))
     };
   };
-  const visit = async (name: string) => {
+  const edit = async (name: string) => {
     await lab.open({ name, kernel: false });
     await lab.values.waitFor();
     await lab.inPanel(({ model }) => {
       (window.models ??= []).push(new WeakRef(model!));
       model!.sharedModel.getCell(0).setSource('x = 2');
     });
+  };
+  const visit = async (name: string) => {
+    await edit(name);
     await lab.close();
   };
 
@@ -104,12 +107,19 @@ test('opening and closing 50 notebooks leaves no listener, timer or widget behin
     await visit(name);
   }
   const before = await census();
-  for (const name of names) {
+  const leaks = async () =>
+    Object.entries(await census())
+      .filter(([kind, count]) => count > before[kind])
+      .map(([kind]) => kind);
+  for (const name of names.splice(0, 50)) {
     await visit(name);
   }
-  await expect(async () => {
-    for (const [kind, count] of Object.entries(await census())) {
-      expect(count, kind).toBeLessThanOrEqual(before[kind]);
-    }
-  }).toPass({ timeout: 15_000 });
+  await expect.poll(leaks).toEqual([]);
+
+  // Notebooks that stay open hold some of each kind, so no count is blind.
+  await lab.configure('nbscribe:autosave', 'interval', 3600);
+  for (const name of names) {
+    await edit(name);
+  }
+  await expect.poll(leaks).toEqual(Object.keys(before));
 });
