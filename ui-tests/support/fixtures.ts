@@ -1,9 +1,16 @@
-import { expect, test as base } from '@jupyterlab/galata';
+import { expect, JupyterLabPage, test as base } from '@jupyterlab/galata';
 import { Lab } from './lab';
 import { Server, type IServerOptions } from './server';
 
 export { expect };
 export * from './notebooks';
+
+// Galata allows JupyterLab 15 s to start, which a busy machine exceeds, and has no option for
+// it. Wait for the start itself, for as long as the test may take.
+const { waitForCondition } = JupyterLabPage.prototype;
+JupyterLabPage.prototype.waitForCondition = function (condition, timeout) {
+  return waitForCondition.call(this, condition, timeout ?? base.info().timeout);
+};
 
 /**
  * Galata's `test` with a server for each worker, and `lab` to drive the page.
