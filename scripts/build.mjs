@@ -95,8 +95,13 @@ async function bundleCommand() {
   const { version, bin } = JSON.parse(manifest);
   await build({
     absWorkingDir: root,
-    entryPoints: ['src/cli/main.ts'],
-    outfile: bin.nbscribe,
+    entryPoints: {
+      [path.parse(bin.nbscribe).name]: 'src/cli/main.ts',
+      comparing: 'src/cli/comparing.ts'
+    },
+    outdir: path.dirname(bin.nbscribe),
+    outExtension: { '.js': '.cjs' },
+    external: ['./comparing.cjs'],
     bundle: true,
     platform: 'node',
     // An older Node must get as far as the message that it is too old.

@@ -11,6 +11,10 @@ Let git do it, and keep your outputs:
   status         Show what is installed, which rules apply, and what to mend
   refresh        Tell git that notebooks which were only re-run are unchanged
 
+Work with others:
+  diff           Show the cells, words and values that differ
+  merge          Merge two changed versions of a notebook
+
 Reports, with the Python package:
   execute        Run a notebook, its inline expressions included
   freeze         Write a copy with values in place of expressions

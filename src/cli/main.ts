@@ -5,6 +5,7 @@ import { check } from './commands/check';
 import { clean } from './commands/clean';
 import type { ICommand } from './commands/command';
 import { addFilter, removeFilter } from './commands/install';
+import { loadCommand, ON_DEMAND } from './commands/ondemand';
 import { filterProcess, textconv } from './commands/plumbing';
 import { refresh } from './commands/refresh';
 import { restore } from './commands/restore';
@@ -40,7 +41,7 @@ function run([name, ...args]: string[]): number {
     return Exit.ok;
   }
   if (['--help', '-h', 'help'].includes(name)) {
-    if (COMMANDS.has(args[0])) {
+    if (COMMANDS.has(args[0]) || loadCommand(args[0])) {
       return run([args[0], '--help']);
     }
     say(OVERVIEW);
@@ -61,7 +62,7 @@ function run([name, ...args]: string[]): number {
 }
 
 function commandNamed(name: string): ICommand {
-  const command = COMMANDS.get(name);
+  const command = COMMANDS.get(name) ?? loadCommand(name);
   if (command) {
     return command;
   }
@@ -71,7 +72,11 @@ function commandNamed(name: string): ICommand {
       `${name} is part of the Python package. Install that with pip, and use its nbscribe command.`
     );
   }
-  const meant = closestName(name, [...COMMANDS.keys(), ...PYTHON_COMMANDS]);
+  const meant = closestName(name, [
+    ...COMMANDS.keys(),
+    ...ON_DEMAND,
+    ...PYTHON_COMMANDS
+  ]);
   const hint = meant ? `did you mean ${meant}?` : 'see nbscribe --help';
   throw usage(`unknown command "${name}"; ${hint}`);
 }
@@ -87,7 +92,8 @@ try {
   clearProgress();
 } catch (error) {
   const failure = toFailure(error);
-  process.exitCode = failure.exitCode;
+  process.exitCode =
+    loadCommand(process.argv[2])?.failureExit ?? failure.exitCode;
   warn(failure.message);
 }
 // Left to itself, Node would wait for its compiler's threads. All is written by now, except

@@ -53,3 +53,16 @@ export function withMember(
     ? { ...object, [name]: member }
     : omit(object, name);
 }
+
+/** An object with each member changed. Any other value stays as it is. */
+export function mapMembers(
+  value: unknown,
+  change: (member: unknown, key: string) => unknown
+): unknown {
+  if (!isPlainObject(value)) {
+    return value;
+  }
+  return Object.fromEntries(
+    Object.entries(value).map(([key, member]) => [key, change(member, key)])
+  );
+}

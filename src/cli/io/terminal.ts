@@ -11,7 +11,7 @@ let isDrawn = false;
 let task = '';
 
 /** File names and metadata keys are other people's text, and must not steer the terminal. */
-function printable(text: string): string {
+export function printable(text: string): string {
   return text.replace(
     /[^\P{Cc}\n\t]/gu,
     control => `\\x${control.charCodeAt(0).toString(16).padStart(2, '0')}`

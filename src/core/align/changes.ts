@@ -1,6 +1,6 @@
 // What differs between two versions of a cell, besides its text.
 import { plainText, readValue, withOrigin } from '../expressions/storedvalue';
-import { isPlainObject, isSameJson, objectOf, type JsonObject } from '../json';
+import { isPlainObject, isSameJson, type JsonObject } from '../json';
 import { PLAIN_ACCESS } from '../notebook/access';
 import { filesOf, inlineValuesOf, metadataOf } from '../notebook/cells';
 import { isWithin } from '../scrub/keys';
@@ -46,16 +46,23 @@ export function changedSettings(
 ): IChange[] {
   const volatile =
     'cells' in current ? VOLATILE_NOTEBOOK_KEYS : VOLATILE_CELL_KEYS;
-  const below = (prefix: string, a: unknown, b: unknown): IChange[] =>
-    changedMembers(objectOf(a), objectOf(b)).flatMap(
-      ({ key, before, after }) =>
-        isPlainObject(before ?? {}) && isPlainObject(after ?? {})
-          ? below(`${prefix}${key}.`, before, after)
-          : { key: prefix + key, before, after }
-    );
-  return below('', metadataOf(earlier), metadataOf(current)).filter(
+  const [before, after] = [earlier, current].map(owner =>
+    settingsOf(metadataOf(owner))
+  );
+  return changedMembers(before, after).filter(
     ({ key }) => !volatile.some(parent => isWithin(key, parent))
   );
+}
+
+/** All in `metadata` that is no object, by dotted key. */
+export function settingsOf(metadata: JsonObject): JsonObject {
+  const below = (key: string, value: unknown): [string, unknown][] =>
+    isPlainObject(value)
+      ? Object.entries(value).flatMap(([name, member]) =>
+          below(key ? `${key}.${name}` : name, member)
+        )
+      : [[key, value]];
+  return Object.fromEntries(below('', metadata));
 }
 
 /** The text of a stored value that is text and nothing else, or an error. */

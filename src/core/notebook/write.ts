@@ -1,5 +1,5 @@
 // The bytes that nbformat's writer gives; the inverse of read.ts.
-import { isPlainObject, omit, type JsonObject } from '../json';
+import { isPlainObject, mapMembers, omit, type JsonObject } from '../json';
 import { write } from '../jsonstream/write';
 import { cellsOf, hasWorksheets, metadataOf } from './cells';
 import type { INotebookFile } from './read';
@@ -18,7 +18,7 @@ const LINE = new RegExp(
   `[^${BREAKS}]*(?:\\r\\n|[${BREAKS}])|[^${BREAKS}]+`,
   'g'
 );
-const JSON_TYPE = /^application\/(.*\+)?json$/;
+export const JSON_TYPE = /^application\/(.*\+)?json$/;
 const TEXT_TYPE = /^(text\/|application\/javascript$|image\/svg\+xml$)/;
 
 export function writeNotebook(
@@ -103,16 +103,4 @@ function changed(
 ): JsonObject {
   const value = key in object ? change(opened(object[key])) : undefined;
   return value === object[key] ? object : { ...object, [key]: value };
-}
-
-function mapMembers(
-  value: unknown,
-  change: (member: unknown, key: string) => unknown
-): unknown {
-  if (!isPlainObject(value)) {
-    return value;
-  }
-  return Object.fromEntries(
-    Object.entries(value).map(([key, member]) => [key, change(member, key)])
-  );
 }

@@ -1,0 +1,4 @@
+// The second bundle of the command, which commands/ondemand.ts loads.
+export { diff } from './commands/diff';
+export { merge } from './commands/merge';
+export { toFailure } from './failure';
