@@ -12,6 +12,7 @@ const FEATURES = [
   'recovery',
   'attachments',
   'reports',
+  'compare',
   'cli'
 ];
 

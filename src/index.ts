@@ -3,6 +3,7 @@ import { attachmentsPlugins } from './attachments/plugins';
 import { autosavePlugin } from './autosave/plugin';
 import { historyPlugin } from './checkpoints/panel/plugin';
 import { checkpointsPlugin, protectPlugin } from './checkpoints/plugin';
+import { comparePlugins } from './compare/plugins';
 import { editorPlugin } from './inline/editor/plugin';
 import { inlinePlugin } from './inline/plugin';
 import { recoveryPlugin } from './recovery/plugin';
@@ -20,6 +21,7 @@ const plugins: JupyterFrontEndPlugin<unknown>[] = [
   historyPlugin,
   autosavePlugin,
   recoveryPlugin,
+  ...comparePlugins,
   reportsPlugin,
   ...attachmentsPlugins
 ];

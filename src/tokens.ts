@@ -28,6 +28,35 @@ export const IExpressionTrust = new Token<IExpressionTrust>(
   'Knows which expressions may run and which stored values may be shown unsanitized.'
 );
 
+export interface IComparedVersion {
+  readonly title: string;
+  /** A function is called again whenever the open notebook has changed. */
+  readonly notebook: INotebook | (() => INotebook);
+}
+
+/** Two versions of an open notebook. */
+export interface IComparison {
+  readonly context: NotebookContext;
+  /** Who asks for it, such as `history`. */
+  readonly kind: string;
+  readonly earlier: IComparedVersion;
+  readonly current: IComparedVersion;
+  /** A button on each changed cell of `earlier`, which is called with its index there. */
+  readonly cellAction?: { label: string; onClick: (index: number) => void };
+}
+
+export interface IComparisons {
+  /** Show it in the notebook's one comparison tab, which opens if need be. */
+  show(comparison: IComparison): Promise<void>;
+  /** Show it only if that tab is open, on a comparison of the same kind. */
+  update(comparison: IComparison): void;
+}
+
+export const IComparisons = new Token<IComparisons>(
+  'nbscribe:IComparisons',
+  'Shows two versions of a notebook side by side.'
+);
+
 export interface IInlineValues {
   /** Show a cell's stored values, sanitized, where there is no notebook panel and no kernel. */
   preview(cell: MarkdownCell, rendermime: IRenderMimeRegistry): void;
@@ -97,6 +126,9 @@ export const IHistories = new Token<IHistories>(
 
 /** The command that opens the history panel, unless that is disabled. */
 export const SHOW_HISTORY = 'nbscribe:show-history';
+
+/** The command that shows the version `id` beside the notebook, unless that is disabled. */
+export const COMPARE_VERSION = 'nbscribe:compare-version';
 
 export interface IHistory {
   /**

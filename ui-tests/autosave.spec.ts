@@ -245,8 +245,9 @@ test('a killed tab leaves a draft, which gains no trust', async ({ lab }) => {
   await lab.open({ kernel: false });
   await offer.getByText('Compare').click();
   await expect(
-    lab.page.locator('.jp-nbscribe-history-line[data-kind=removed]').first()
+    lab.page.locator('[data-kind=removed] > .jp-nbscribe-compare-line').first()
   ).toHaveText('ab');
+  await lab.open({ kernel: false });
   expect(await sourcesOnScreen(lab)).toEqual(['a']);
   await offer.getByText('Recover').click();
   await expect(offer).toBeHidden();

@@ -36,15 +36,18 @@ test('compares, restores a cell or the whole, and undoes', async ({ lab }) => {
   expect(lab.text()).toBe(saved);
   const panel = panelOf(lab);
   const lines = (kind: string) =>
-    panel.locator(`.jp-nbscribe-history-line[data-kind=${kind}]`);
+    lab.page.locator(`[data-kind=${kind}] > .jp-nbscribe-compare-line`);
   await titlesOf(lab).last().click();
+  await expect(panel).toContainText('2 cells changed, 1 cell removed');
+  await panel.getByText('Compare Side by Side').click();
   await expect(lines('removed')).toHaveText(['y = 2', '# Title', 'gone()']);
   await expect(lines('added')).toHaveText(['y = 20', '# Title!']);
 
   const edited = ['x = 1\ny = 20', '# Title!'];
-  await panel.getByText('Restore Cell').last().click();
-  await expect.poll(() => sourcesOnScreen(lab)).toEqual([...edited, 'gone()']);
+  await lab.page.getByText('Restore Cell').last().click();
   await expect(lines('removed')).toHaveText(['y = 2', '# Title']);
+  await lab.open({ kernel: false });
+  expect(await sourcesOnScreen(lab)).toEqual([...edited, 'gone()']);
   await lab.command('nbscribe:undo-restore');
   expect(await sourcesOnScreen(lab)).toEqual(edited);
   await lab.select(0);

@@ -1,8 +1,9 @@
-import { SHOW_HISTORY } from '../tokens';
+import { COMPARE_VERSION, SHOW_HISTORY } from '../tokens';
 
 export const CommandIDs = {
   createCheckpoint: 'nbscribe:create-checkpoint',
   showHistory: SHOW_HISTORY,
+  compareVersion: COMPARE_VERSION,
   previewVersion: 'nbscribe:preview-version',
   restoreVersion: 'nbscribe:restore-version',
   restoreCell: 'nbscribe:restore-cell',

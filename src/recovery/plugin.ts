@@ -17,7 +17,7 @@ import {
 } from '../host/notebooks';
 import { showingFailure } from '../host/showfailure';
 import { bundleOf } from '../host/translation';
-import { IHistories, SHOW_HISTORY } from '../tokens';
+import { COMPARE_VERSION, IHistories } from '../tokens';
 import { MAX_DRAFT_SIZE } from './draft';
 import { DraftTooLargeError } from './draftkeeper';
 import { DraftStore } from './draftstore';
@@ -78,7 +78,7 @@ export const recoveryPlugin: JupyterFrontEndPlugin<void> = {
       );
     const compare = (panel: NotebookPanel, id: string): void => {
       app.shell.activateById(panel.id);
-      void commands.execute(SHOW_HISTORY, { id });
+      void commands.execute(COMPARE_VERSION, { id });
     };
 
     extendPanels(app, panel => {
@@ -99,7 +99,7 @@ export const recoveryPlugin: JupyterFrontEndPlugin<void> = {
           { label: trans.__('Recover'), onClick: () => void recover(panel) },
           { label: trans.__('Discard'), onClick: () => void discard(panel) }
         ];
-        if (commands.hasCommand(SHOW_HISTORY)) {
+        if (commands.hasCommand(COMPARE_VERSION)) {
           const onClick = (): void => compare(panel, draft.id);
           actions.splice(1, 0, { label: trans.__('Compare'), onClick });
         }

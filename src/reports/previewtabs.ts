@@ -14,7 +14,7 @@ import {
   ToolbarButton
 } from '@jupyterlab/ui-components';
 import type { ServerRoute } from '../host/server';
-import { reveal } from '../host/shell';
+import { addBesideNotebooks, reveal } from '../host/shell';
 import { DocumentPreview } from './preview';
 
 type PreviewTab = MainAreaWidget<DocumentPreview>;
@@ -45,9 +45,7 @@ export class PreviewTabs {
     const shown = content.refresh();
     if (!tab) {
       tab = createTab(content, shown, trans);
-      // Notebook 7's main area holds one widget only.
-      const area = app.name === 'Jupyter Notebook' ? 'right' : 'main';
-      app.shell.add(tab, area, { mode: 'split-right', ref: id });
+      addBesideNotebooks(app, tab, { mode: 'split-right', ref: id });
       await tabs.add(tab);
     }
     reveal(app, tab);

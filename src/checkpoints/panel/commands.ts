@@ -6,16 +6,19 @@ import type { Widget } from '@lumino/widgets';
 import { formatMoment } from '../../host/format';
 import { reveal } from '../../host/shell';
 import { showingFailure } from '../../host/showfailure';
+import type { IComparisons } from '../../tokens';
 import { CommandIDs } from '../commandids';
 import type { NotebookHistory } from '../notebookhistory';
-import { offerUndo, restoreAndTell, undoRestore } from '../restorenotice';
+import { restoreAndTell, undoRestore } from '../restorenotice';
 import { isDraft, titleOf, type IVersion } from '../versions';
+import { comparisonOf, restoreCell } from './compare';
 import type { HistoryModel } from './model';
 
 interface IOptions {
   app: JupyterFrontEnd;
   model: HistoryModel;
   panel: Widget;
+  comparisons: IComparisons | null;
   palette: ICommandPalette | null;
   trans: TranslationBundle;
 }
@@ -24,7 +27,7 @@ type Args = ReadonlyPartialJSONObject;
 
 /** The commands that act on the version that is selected in the panel. */
 export function addCommands(options: IOptions): void {
-  const { app, model, panel, palette, trans } = options;
+  const { app, model, panel, comparisons, palette, trans } = options;
   const add = (
     command: string,
     label: string,
@@ -55,7 +58,7 @@ export function addCommands(options: IOptions): void {
     !!model.history?.context.contentsModel?.writable;
   /** The index in the selected version of the notebook's active cell. */
   const activeCell = (): number | undefined =>
-    model.comparison?.rows.find(
+    model.differences?.rows.find(
       row => row.current?.index === model.notebook?.content.activeCellIndex
     )?.earlier?.index;
 
@@ -72,6 +75,24 @@ export function addCommands(options: IOptions): void {
     },
     { id: { type: 'string', description: 'The version to select' } }
   );
+
+  if (comparisons) {
+    add(
+      CommandIDs.compareVersion,
+      trans.__('Compare Selected Version with Notebook'),
+      () => !!model.content,
+      async ({ id }) => {
+        if (typeof id === 'string') {
+          await model.refresh();
+          await model.select(id);
+        }
+        const comparison = comparisonOf(model, trans);
+        // The panel says why a version cannot be read.
+        return comparison ? comparisons.show(comparison) : reveal(app, panel);
+      },
+      { id: { type: 'string', description: 'The version to select first' } }
+    );
+  }
 
   add(
     CommandIDs.previewVersion,
@@ -95,17 +116,12 @@ export function addCommands(options: IOptions): void {
     trans.__('Restore Cell from Selected Version'),
     () => isRestorable() && activeCell() !== undefined,
     onSelected((history, version, args) =>
-      showingFailure(trans.__('Restore Error'), async () => {
-        const notebook = model.notebook!.content;
-        const index = args.index ?? activeCell();
-        if (typeof index !== 'number') {
-          throw new Error(trans.__('The active cell is not in that version.'));
-        }
-        const at = await history.restorer.restoreCell(version, index);
-        notebook.activeCellIndex = at;
-        // Rejected if something else scrolls first.
-        notebook.scrollToItem(at).catch(() => undefined);
-        offerUndo(history, trans.__('Restored cell %1.', at + 1), trans);
+      restoreCell({
+        history,
+        version,
+        notebook: model.notebook!,
+        index: args.index ?? activeCell(),
+        trans
       })
     ),
     { index: { type: 'number', description: 'Its index in that version' } }

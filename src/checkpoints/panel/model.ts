@@ -2,8 +2,9 @@ import type { NotebookPanel } from '@jupyterlab/notebook';
 import { VDomModel } from '@jupyterlab/ui-components';
 import { Debouncer } from '@lumino/polling';
 import { Signal } from '@lumino/signaling';
+import { changedSettings } from '../../core/align/changes';
 import { compareCells, type IRow } from '../../core/align/compare';
-import { changedMetadata, type INotebook } from '../../core/notebook/value';
+import type { INotebook } from '../../core/notebook/value';
 import { contentOf } from '../../host/document/modelcontent';
 import type { IHistories } from '../../tokens';
 import type { NotebookHistory } from '../notebookhistory';
@@ -12,10 +13,9 @@ import type { IVersion } from '../versions';
 /** The comparison follows the notebook after this pause in typing. */
 const COMPARE_DELAY_MS = 400;
 
-export interface IComparison {
+export interface IDifferences {
   readonly rows: readonly IRow[];
-  /** The keys of the notebook's metadata that differ. */
-  readonly metadata: readonly string[];
+  readonly hasOtherMetadata: boolean;
 }
 
 /** What the history panel shows. It asks the server nothing while it is hidden. */
@@ -32,7 +32,7 @@ export class HistoryModel extends VDomModel {
   /** The notebook of the selected version, once it has loaded. */
   content: INotebook | null = null;
   contentError = '';
-  comparison: IComparison | null = null;
+  differences: IDifferences | null = null;
 
   get notebook(): NotebookPanel | null {
     return this._notebook;
@@ -95,7 +95,7 @@ export class HistoryModel extends VDomModel {
 
   async select(id: string | null): Promise<void> {
     this._selectedId = id;
-    this.content = this.comparison = null;
+    this.content = this.differences = null;
     this.contentError = '';
     this.stateChanged.emit();
     const { history, selected } = this;
@@ -132,9 +132,9 @@ export class HistoryModel extends VDomModel {
     const { content, _notebook: notebook } = this;
     if (this._isVisible && content && notebook && !notebook.isDisposed) {
       const current = contentOf(notebook.context.model);
-      this.comparison = {
+      this.differences = {
         rows: compareCells(content.cells, current.cells),
-        metadata: changedMetadata(content, current)
+        hasOtherMetadata: changedSettings(content, current).length > 0
       };
       this.stateChanged.emit();
     }

@@ -9,9 +9,10 @@ import { INotebookTracker } from '@jupyterlab/notebook';
 import { IRenderMimeRegistry } from '@jupyterlab/rendermime';
 import { ITranslator, nullTranslator } from '@jupyterlab/translation';
 import { bundleOf } from '../../host/translation';
-import { IHistories, IInlineValues } from '../../tokens';
+import { IComparisons, IHistories, IInlineValues } from '../../tokens';
 import type { NotebookHistory } from '../notebookhistory';
 import { addCommands } from './commands';
+import { followSelection } from './compare';
 import { HistoryModel } from './model';
 import { HistoryPanel } from './widget';
 
@@ -23,6 +24,7 @@ export const historyPlugin: JupyterFrontEndPlugin<void> = {
   optional: [
     IHistories,
     IInlineValues,
+    IComparisons,
     ICommandPalette,
     ILayoutRestorer,
     ITranslator
@@ -34,6 +36,7 @@ export const historyPlugin: JupyterFrontEndPlugin<void> = {
     { mimeTypeService }: IEditorServices,
     historyOf: IHistories<NotebookHistory> | null,
     inlineValues: IInlineValues | null,
+    comparisons: IComparisons | null,
     palette: ICommandPalette | null,
     restorer: ILayoutRestorer | null,
     translator: ITranslator | null
@@ -58,6 +61,9 @@ export const historyPlugin: JupyterFrontEndPlugin<void> = {
     // A side panel, since Notebook 7 has room for only the notebook in its main area.
     app.shell.add(panel, 'right', { rank: 500, type: 'Notebook History' });
     restorer?.add(panel, panel.id);
-    addCommands({ app, model, panel, palette, trans });
+    addCommands({ app, model, panel, comparisons, palette, trans });
+    if (comparisons) {
+      followSelection(model, comparisons, trans);
+    }
   }
 };

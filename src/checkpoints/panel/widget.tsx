@@ -121,7 +121,7 @@ export class HistoryPanel extends ColumnPanel {
 
   private _renderDetails(): React.ReactNode {
     const { model, commands, trans } = this._options;
-    const { selected, comparison, contentError, history } = model;
+    const { selected, differences, contentError, history } = model;
     if (!selected) {
       return (
         !!model.versions?.length &&
@@ -137,10 +137,11 @@ export class HistoryPanel extends ColumnPanel {
     if (contentError) {
       return <Note>{contentError}</Note>;
     }
-    const onRestore = (index: number): void =>
-      void commands.execute(CommandIDs.restoreCell, { index });
-    return comparison ? (
-      <Changes {...{ comparison, trans, onRestore }} />
+    const onCompare = commands.hasCommand(CommandIDs.compareVersion)
+      ? () => void commands.execute(CommandIDs.compareVersion)
+      : undefined;
+    return differences ? (
+      <Changes {...{ differences, trans, onCompare }} />
     ) : (
       history?.canRead(selected) && <Note>{trans.__('Loading…')}</Note>
     );

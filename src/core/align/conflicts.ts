@@ -14,6 +14,8 @@ export interface IClash extends Readonly<Record<Side, readonly string[]>> {
 export interface IConflict extends IClash {
   readonly start: number;
   readonly end: number;
+  /** Which side is the user's own work. */
+  readonly mine: Side;
 }
 
 /** A line, or a place where the sides disagree. */
@@ -24,6 +26,8 @@ const MARKER_SIZE = 7;
 
 /** Tells a real conflict inside quoted text from an example of one. */
 const UNRESOLVED = ' [unresolved]';
+/** Follows the last marker where "theirs" is the user's own work, as in a rebase. */
+const MINE = ' [mine]';
 
 const QUOTED_IN_MARKDOWN =
   /^[ \t]*(`{3,}(?!.*`)|~{3,})[^]*?(?:\n[ \t]*\1[`~]*[ \t\r]*$|(?![^]))|<pre\b[^]*?(?:<\/pre>|(?![^]))|<!--[^]*?(?:-->|(?![^]))/gim;
@@ -122,7 +126,8 @@ export function findConflicts(source: string, cellType: unknown): IConflict[] {
       } else if (sign === '>' && isInTheirs) {
         const [ours, theirs] = [open.parts[0], open.parts.at(-1)!];
         const notes = { ours: noteIn(open.label), theirs: noteIn(label) };
-        conflicts.push({ start: open.start, end, ours, theirs, notes });
+        const mine = label.endsWith(MINE) ? 'theirs' : 'ours';
+        conflicts.push({ start: open.start, end, ours, theirs, notes, mine });
         open = undefined;
       } else {
         open.parts.at(-1)!.push(line);
@@ -146,6 +151,29 @@ export function resolution(
   return end < source.length
     ? { start, end: end + 1, text: '' }
     : { start: Math.max(0, start - 1), end, text: '' };
+}
+
+/** A source with every conflict settled. */
+export function resolved(
+  source: string,
+  cellType: unknown,
+  choose: (conflict: IConflict) => Choice
+): string {
+  return findConflicts(source, cellType).reduceRight((result, conflict) => {
+    const { start, end, text } = resolution(result, conflict, choose(conflict));
+    return result.slice(0, start) + text + result.slice(end);
+  }, source);
+}
+
+/** A source whose markers say that "theirs" is the user's own work. */
+export function withTheirsAsMine(source: string, cellType: unknown): string {
+  return findConflicts(source, cellType).reduceRight(
+    (result, { end, mine }) =>
+      mine === 'ours'
+        ? result.slice(0, end) + MINE + result.slice(end)
+        : result,
+    source
+  );
 }
 
 function noteIn(label: string): string | undefined {

@@ -59,7 +59,7 @@ export function isSameWork(a: INotebook, b: INotebook): boolean {
 }
 
 /** The keys in which the metadata of two notebooks differs, the kernel's apart. */
-export function changedMetadata(a: INotebook, b: INotebook): string[] {
+function changedMetadata(a: INotebook, b: INotebook): string[] {
   return Object.keys({ ...a.metadata, ...b.metadata }).filter(
     key =>
       !['kernelspec', 'language_info'].includes(key) &&

@@ -5,7 +5,7 @@ import {
 } from '../../expressions/storedvalue';
 import type { ICell } from '../../notebook/value';
 import { compareCells, isUnchanged } from '../compare';
-import { compareLines, compareValues } from '../lines';
+import { changedValues, valueText } from '../changes';
 import { compareText } from '../text';
 import { random } from './random';
 
@@ -73,16 +73,7 @@ describe('compareCells', () => {
   });
 });
 
-it('compareLines leaves out long unchanged stretches', () => {
-  const lines = compareLines('1\n2\n3\n4\n5\n6\nold', '1\n2\n3\n4\n5\n6\nnew');
-  expect(lines.map(line => ('text' in line ? line.text : line.count))).toEqual([
-    3,
-    ...['4', '5', '6', 'old', 'new']
-  ]);
-  expect(lines.slice(-2).map(line => line.kind)).toEqual(['removed', 'added']);
-});
-
-it('compareValues lists the values that changed, came or went', () => {
+it('changedValues lists the values that changed, came or went', () => {
   const holding = (values: Record<string, string>) =>
     cell('', {
       attachments: Object.fromEntries(
@@ -93,15 +84,18 @@ it('compareValues lists the values that changed, came or went', () => {
       )
     });
   expect(
-    compareValues(
+    changedValues(
       holding({ a: '1', b: '2', c: '3' }),
       holding({ a: '1', b: '5', d: '4' })
-    )
+    ).map(({ key, before, after }) => [
+      key,
+      valueText(before),
+      valueText(after)
+    ])
   ).toEqual([
-    { kind: 'removed', text: '<< b >> 2' },
-    { kind: 'added', text: '<< b >> 5' },
-    { kind: 'removed', text: '<< c >> 3' },
-    { kind: 'added', text: '<< d >> 4' }
+    ['<< b >>', '2', '5'],
+    ['<< c >>', '3', undefined],
+    ['<< d >>', undefined, '4']
   ]);
 });
 

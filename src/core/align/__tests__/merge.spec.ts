@@ -8,7 +8,7 @@ import {
 import { valueText } from '../changes';
 import { findExpressions } from '../../expressions/tokenizer';
 import type { ICell } from '../../notebook/value';
-import { findConflicts, resolution, type Choice } from '../conflicts';
+import { findConflicts, resolved as settle, type Choice } from '../conflicts';
 import { withSetting } from '../merge/metadata';
 import { mergeNotebooks } from '../merge/notebook';
 import {
@@ -61,16 +61,9 @@ const mergeOne = (...cells: ICell[]) => {
   expectValid(merged);
   return merged.cells[0];
 };
-const resolved = ({ source, cell_type }: ICell, choice: Choice) => {
-  for (
-    let conflict;
-    ([conflict] = findConflicts(source, cell_type)), conflict;
-  ) {
-    const { start, end, text } = resolution(source, conflict, choice);
-    source = source.slice(0, start) + text + source.slice(end);
-  }
-  return source;
-};
+
+const resolved = ({ source, cell_type }: ICell, choice: Choice) =>
+  settle(source, cell_type, () => choice);
 
 describe('text', () => {
   test.each([
