@@ -18,14 +18,29 @@ export function wrapMarkdownFactory(
   return {
     safe: stock.safe,
     mimeTypes: [MARKDOWN_MIME],
-    createRenderer: options => {
-      const inner = stock.createRenderer(options);
-      // Only cells resolve attachments; outputs and previews get the stock renderer.
-      return options.resolver instanceof AttachmentsResolver
-        ? new ExpressionRenderer({ ...options, inner })
-        : inner;
-    }
+    // Only cells resolve attachments; outputs and previews get the stock renderer.
+    createRenderer: options =>
+      options.resolver instanceof AttachmentsResolver
+        ? createCellRenderer(stock, options)
+        : stock.createRenderer(options)
   };
+}
+
+function createCellRenderer(
+  stock: IRenderMime.IRendererFactory,
+  options: IRenderMime.IRendererOptions
+): ExpressionRenderer {
+  const typesetter = options.latexTypesetter;
+  // Slots come first, so that no typesetter ever takes a placeholder for math.
+  const typeset = (host: HTMLElement): unknown => {
+    renderer.makeSlots();
+    return typesetter?.typeset(host);
+  };
+  const latexTypesetter =
+    typesetter && Object.create(typesetter, { typeset: { value: typeset } });
+  const inner = stock.createRenderer({ ...options, latexTypesetter });
+  const renderer = new ExpressionRenderer({ ...options, inner });
+  return renderer;
 }
 
 /**
@@ -60,6 +75,11 @@ export class ExpressionRenderer
     return this._values
       ? this._enqueue()
       : this._options.inner.renderModel(model);
+  }
+
+  /** Turn the placeholders that the inner renderer has just drawn into empty elements. */
+  makeSlots(): void {
+    this._makeSlots?.();
   }
 
   override processMessage(msg: Message): void {
@@ -114,7 +134,10 @@ export class ExpressionRenderer
       return;
     }
     const shown = values.find(source).map(found => values.show(found));
-    const slotted = shown.length > 0 ? slotSource(source, shown) : null;
+    const slotted =
+      shown.length > 0
+        ? slotSource(source, shown, hasInlineDollars(this._options))
+        : null;
     const markdown = slotted?.markdown ?? source;
     if (markdown === this._markdown) {
       this._show(shown);
@@ -123,6 +146,9 @@ export class ExpressionRenderer
     const restoreNumbers =
       this._markdown === null ? null : keepHeadingNumbers(this.node);
     this._markdown = markdown;
+    const slots = shown.map(() => document.createElement('span'));
+    this._makeSlots = () =>
+      slotted && fillSlots(this.node, slotted.placeholders, i => slots[i]);
     const { trusted, metadata } = model;
     await this._options.inner.renderModel(
       new MimeModel({ data: { [MARKDOWN_MIME]: markdown }, trusted, metadata })
@@ -130,24 +156,23 @@ export class ExpressionRenderer
     if (this.isDisposed) {
       return;
     }
+    this.makeSlots();
+    // Not sooner: the typesetter is also called when the cell is attached, before the drawing.
+    this._makeSlots = null;
     restoreNumbers?.();
     this._views.splice(shown.length).forEach(view => view.dispose());
     while (this._views.length < shown.length) {
       this._views.push(new ValueView({ ...binding, host: this }));
     }
     if (slotted) {
-      fillSlots(
-        this.node,
-        slotted.placeholders,
-        index => this._views[index]?.node
-      );
+      slots.forEach((slot, index) => slot.replaceWith(this._views[index].node));
       this._inMath = slotted.inMath;
       this._show(shown);
-      const slots = shown.map(({ expression }, i) => ({
+      const placed = shown.map(({ expression }, i) => ({
         expression,
         node: this._views[i].node
       }));
-      await restoreHeadingIds(source, slots, this._options);
+      await restoreHeadingIds(source, placed, this._options);
     }
   }
 
@@ -160,6 +185,7 @@ export class ExpressionRenderer
   private _binding?: ExpressionRenderer.IBinding;
   private _drawing = Promise.resolve();
   private _inMath: ReadonlySet<number> = new Set();
+  private _makeSlots: (() => void) | null = null;
   /** What the inner renderer last drew, or `null` if the cell asked for a new drawing. */
   private _markdown: string | null = null;
   private _model?: IRenderMime.IMimeModel;
@@ -178,4 +204,12 @@ export namespace ExpressionRenderer {
     /** Called once, when the cell first holds a `<<`. */
     values(): CellValues;
   }
+}
+
+/** From JupyterLab 4.7 on, a user can choose that `$…$` is no math. */
+function hasInlineDollars(options: IRenderMime.IRendererOptions): boolean {
+  const typesetter = options.latexTypesetter as {
+    mathParseOptions?: { dollarInlineMath?: boolean };
+  } | null;
+  return typesetter?.mathParseOptions?.dollarInlineMath !== false;
 }

@@ -1,9 +1,14 @@
 // Turns a cell's source into markdown that any renderer can draw, with a slot for each value.
-import { removeMath } from '@jupyterlab/rendermime';
+import { writeIntoFormula } from '../core/expressions/formula';
+import { findMath } from '../core/expressions/mathspans';
 import { Placeholders } from '../core/expressions/placeholders';
-import { displayToTex, textToTex } from '../core/expressions/tex';
+import { findPlaces, isProse } from '../core/expressions/places';
+import type { IDisplay } from '../core/expressions/storedvalue';
+import { displayToTex } from '../core/expressions/tex';
 import type { IShownValue } from './cellvalues';
 
+// MathJax reads the finished page, and finds no delimiter that is in an element.
+const DOLLAR = '<span>&#36;</span>';
 const MAX_TEX_LENGTH = 10_000;
 
 export interface ISlottedSource {
@@ -18,7 +23,8 @@ export interface ISlottedSource {
 
 export function slotSource(
   source: string,
-  shown: readonly IShownValue[]
+  shown: readonly IShownValue[],
+  hasInlineDollars = true
 ): ISlottedSource {
   const placeholders = new Placeholders(source);
   const masked = placeholders.mask(
@@ -26,21 +32,32 @@ export function slotSource(
     shown.map(({ expression }) => expression)
   );
   const inMath = new Set<number>();
-  const { text, math } = removeMath(masked);
-  const markdown = text.replace(/@@(\d+)@@/g, (_, index: string) => {
-    let slots = '';
-    const pieces = placeholders.split(unescapeHtml(math[Number(index)]));
-    const formula = pieces.map(piece => {
-      if (typeof piece === 'string') {
-        return piece;
-      }
-      inMath.add(piece);
-      slots += placeholders.at(piece);
-      return toTex(shown[piece]);
-    });
-    return formula.join('') + slots;
-  });
-  return { markdown, placeholders, inMath };
+  const { formulas, dollars } = findMath(masked, hasInlineDollars);
+  const places = findPlaces(masked, dollars);
+  const edits = [
+    ...dollars
+      .filter((_, index) => isProse(places[index]))
+      .map(span => ({ ...span, text: DOLLAR })),
+    ...formulas.map(span => {
+      const pieces = placeholders.split(masked.slice(span.start, span.end));
+      const around = pieces.filter(piece => typeof piece === 'string');
+      const indices = pieces.filter(piece => typeof piece === 'number');
+      const values = indices.map(index => displayInMath(shown[index]));
+      const tex = writeIntoFormula(around, values);
+      indices.forEach(index => inMath.add(index));
+      const formula = around.map((part, i) => part + (tex[i] ?? ''));
+      const slots = indices.map(index => placeholders.at(index));
+      return { ...span, text: [...formula, ...slots].join('') };
+    })
+  ].sort((a, b) => a.start - b.start);
+  const markdown = edits
+    .map(({ start, text }, i) => masked.slice(edits[i - 1]?.end, start) + text)
+    .join('');
+  return {
+    markdown: markdown + masked.slice(edits.at(-1)?.end),
+    placeholders,
+    inMath
+  };
 }
 
 /** Replace each placeholder in rendered markdown with the node for its expression. */
@@ -49,6 +66,12 @@ export function fillSlots(
   placeholders: Placeholders,
   nodeFor: (index: number) => Node | undefined
 ): void {
+  // The renderer makes a link of a bare address, which a value cannot be part of.
+  for (const link of host.querySelectorAll('a[href]')) {
+    if (placeholders.isIn(link.getAttribute('href') ?? '')) {
+      link.replaceWith(...link.childNodes);
+    }
+  }
   const walker = document.createTreeWalker(host, NodeFilter.SHOW_TEXT);
   const texts: Text[] = [];
   while (walker.nextNode()) {
@@ -66,15 +89,9 @@ export function fillSlots(
   }
 }
 
-function toTex({ expression, value }: IShownValue): string {
-  const tex = value && 'displays' in value && displayToTex(value.displays[0]);
-  return tex && tex.length <= MAX_TEX_LENGTH ? tex : textToTex(expression.text);
-}
-
-/** Undoes the escaping of `removeMath`, which the renderer is going to repeat. */
-function unescapeHtml(html: string): string {
-  return html
-    .replaceAll('&lt;', '<')
-    .replaceAll('&gt;', '>')
-    .replaceAll('&amp;', '&');
+function displayInMath({ expression, value }: IShownValue): IDisplay {
+  const display = value && 'displays' in value && value.displays[0];
+  return display && displayToTex(display).length <= MAX_TEX_LENGTH
+    ? display
+    : { data: { 'text/plain': expression.text }, metadata: {} };
 }

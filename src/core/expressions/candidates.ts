@@ -15,7 +15,12 @@ export interface IExpression {
 const LINE = /[^\0-\x08\n-\x1f\x85\u2028\u2029]+/g;
 const ENDS_OPERAND = /[\w)\]}.'\u0080-\uffff]/;
 const STRING_PREFIX = /(?:^|\W)(?:[bfrtu]|[bft]r|r[bft])$/i;
-const AFTER_MATH = /[ \t,.;:]/;
+const AFTER_MATH = /[ \t\u00a0\u2007\u202f,.;:]/;
+// French keyboards, Option+Space and word processors type no-break spaces.
+const BLANKS = ' \t\u00a0\u2007\u202f';
+const STRING = /("(?:\\.|[^"\\])*"|'(?:\\.|[^'\\])*')/;
+// Unclosed quotes take that pattern quadratic time.
+const MAX_REWRITTEN_LENGTH = 2000;
 
 /**
  * Everything in `source` that is shaped like an expression, in order.
@@ -60,7 +65,11 @@ function scanLine(line: string, offset: number, found: IExpression[]): void {
     } else if (char === '>') {
       if (opener >= 0 && line[i + 1] === '>' && isBlank(line[i - 1])) {
         i++;
-        const code = trimBlanks(line.slice(opener + 2, i - 1));
+        const code = replaceOutsideStrings(
+          trimBlanks(line.slice(opener + 2, i - 1)),
+          /[\u00a0\u2007\u202f]/g,
+          ' '
+        );
         const start = offset + opener;
         while (found.length > 0 && found[found.length - 1].start > start) {
           found.pop();
@@ -94,8 +103,22 @@ function scanLine(line: string, offset: number, found: IExpression[]): void {
   }
 }
 
+/** `code` with each `pattern` replaced, other than in its string literals. */
+export function replaceOutsideStrings(
+  code: string,
+  pattern: RegExp,
+  replacement: string
+): string {
+  return code.search(pattern) < 0 || code.length > MAX_REWRITTEN_LENGTH
+    ? code
+    : code
+        .split(STRING)
+        .map((part, i) => (i % 2 ? part : part.replace(pattern, replacement)))
+        .join('');
+}
+
 function isBlank(char: string | undefined): boolean {
-  return char === ' ' || char === '\t';
+  return char !== undefined && BLANKS.includes(char);
 }
 
 /** Unlike `trim`, this means the same in Python. */

@@ -7,6 +7,9 @@ const LITERAL_ELEMENTS = new Set([
 ]);
 const MARKUP_START = /<(?:!--|(\/?)([a-z][a-z0-9-]*))/gi;
 
+/** A comment and the inside of an element such as `code` are literal. */
+type HtmlKind = 'prose' | 'literal' | 'tag';
+
 /** Follows the HTML of one document, piece by piece, to tell its prose from all else. */
 export class HtmlText {
   /** Whether the pieces so far left a comment, or an element such as `code`, open. */
@@ -14,25 +17,26 @@ export class HtmlText {
     return this._inComment || this._literal !== null;
   }
 
-  /** Cut the next piece of HTML into runs, each marked as prose or not. */
-  *read(html: string): Generator<{ content: string; prose: boolean }> {
+  /** Cut the next piece of HTML into runs, each marked as what it is. */
+  *read(html: string): Generator<{ content: string; kind: HtmlKind }> {
     for (let from = 0; from < html.length;) {
       MARKUP_START.lastIndex = from;
       const markup = this._inComment ? null : MARKUP_START.exec(html);
-      let prose = false;
+      let kind: HtmlKind = 'literal';
       let end: number;
       if (this._inComment || (markup?.index === from && !markup[2])) {
         const close = html.indexOf('-->', from);
         this._inComment = close < 0;
         end = close < 0 ? html.length : close + 3;
       } else if (markup?.index === from) {
+        kind = this.inLiteral ? 'literal' : 'tag';
         this._enter(markup[2].toLowerCase(), markup[1] === '/');
         end = tagEnd(html, from);
       } else {
-        prose = !this.inLiteral;
+        kind = this.inLiteral ? 'literal' : 'prose';
         end = markup?.index ?? html.length;
       }
-      yield { content: html.slice(from, end), prose };
+      yield { content: html.slice(from, end), kind };
       from = end;
     }
   }

@@ -1,4 +1,4 @@
-import type { IExpression } from './candidates';
+import type { ISpan } from './mathspans';
 
 /**
  * Stand-ins for expressions that any markdown renderer treats as a plain word:
@@ -22,7 +22,7 @@ export class Placeholders {
   }
 
   /** `source` with each of `expressions` swapped for its stand-in; `split` takes it apart. */
-  mask(source: string, expressions: readonly IExpression[]): string {
+  mask(source: string, expressions: readonly ISpan[]): string {
     let masked = '';
     let from = 0;
     expressions.forEach(({ start, end }, index) => {
@@ -30,6 +30,13 @@ export class Placeholders {
       from = end;
     });
     return masked + source.slice(from);
+  }
+
+  /** Whether a text or an address holds part of a stand-in. */
+  isIn(text: string): boolean {
+    return [this._mark, encodeURI(this._mark)].some(mark =>
+      text.includes(mark)
+    );
   }
 
   /** The pieces of masked text: strings, with an index for each stand-in between them. */

@@ -16,8 +16,14 @@ const SPECIALS: Record<string, string> = {
   '^': '\\hat{\\ }',
   '~': '{\\sim}',
   '`': '\\grave{\\ }',
-  '@': '{@}'
+  '@': '{@}',
+  // A reader that sees no math here must find no tag, link or table cell either.
+  '<': '{<}',
+  '>': '{>}',
+  '|': '{|}',
+  ']': '{]}'
 };
+const RUN = /[^\\{}$%&#_^~`@<>|\]]+|./g;
 
 /** A TeX group that reads as `text` inside math, whatever characters it holds. */
 export function textToTex(text: string): string {
@@ -31,7 +37,7 @@ export function textToTex(text: string): string {
   }
   const tex = text
     .replace(/\s+/g, ' ')
-    .replace(/[^\\{}$%&#_^~`@]+|./g, run =>
+    .replace(RUN, run =>
       Object.hasOwn(SPECIALS, run) ? SPECIALS[run] : `\\text{${run}}`
     );
   return `{${tex}}`;
@@ -43,11 +49,24 @@ export function bareFormula(latex: string): string | null {
   return match && match[2].replace(/^\s*\\displaystyle\b/, '').trim();
 }
 
-/** A TeX group for a display inside math: its formula if it has one, or else its text. */
-export function displayToTex(display: IDisplay): string {
+/** What reads as `text` inside `\text{…}`. */
+export function textToTexText(text: string): string {
+  return text
+    .replace(/\s+/g, ' ')
+    .replace(RUN, run =>
+      Object.hasOwn(SPECIALS, run) ? `\\(${SPECIALS[run]}\\)` : run
+    );
+}
+
+/** A display's formula, if it is one. */
+export function formulaOf(display: IDisplay): string | null {
   const latex = display.data['text/latex'];
   const formula = typeof latex === 'string' ? bareFormula(latex) : null;
-  return formula === null
-    ? textToTex(plainText(display))
-    : `{${formula.replace(/\n\s*\n/g, '\n')}}`;
+  return formula && formula.replace(/\n\s*\n/g, '\n');
+}
+
+/** A TeX group for a display inside math: its formula if it has one, or else its text. */
+export function displayToTex(display: IDisplay): string {
+  const formula = formulaOf(display);
+  return formula === null ? textToTex(plainText(display)) : `{${formula}}`;
 }

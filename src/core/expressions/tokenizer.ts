@@ -1,8 +1,11 @@
-import markdownIt from 'markdown-it';
 import type { MarkdownIt, StateCore, Token } from 'markdown-it';
-import { findCandidates, type IExpression } from './candidates';
-import { HtmlText } from './htmltext';
+import {
+  findCandidates,
+  replaceOutsideStrings,
+  type IExpression
+} from './candidates';
 import { Placeholders } from './placeholders';
+import { cellParser, findPlaces } from './places';
 
 const TOKEN_TYPE = 'nbscribe_expression';
 
@@ -50,14 +53,11 @@ export function findExpressions(source: string): IExpression[] {
   if (!source.includes('<<')) {
     return [];
   }
-  cellParser ??= markdownIt({ html: true });
   if (latest?.source !== source) {
-    latest = { source, expressions: liveExpressions(cellParser, source) };
+    latest = { source, expressions: liveExpressions(cellParser(), source) };
   }
   return [...latest.expressions];
 }
-
-let cellParser: MarkdownIt | undefined;
 
 // Highlighting, trust and rendering all ask about the cell that was just edited.
 let latest: { source: string; expressions: IExpression[] } | undefined;
@@ -70,32 +70,17 @@ interface IMask {
 /** The candidates that `md` puts in prose, as opposed to code, attributes or comments. */
 function liveExpressions(md: MarkdownIt, source: string): IExpression[] {
   const candidates = findCandidates(source);
-  if (candidates.length === 0) {
-    return candidates;
-  }
-  const placeholders = new Placeholders(source);
-  const tokens = md.parse(placeholders.mask(source, candidates), {});
-  const live = new Set<string | number>();
-  for (const text of prose(tokens, new HtmlText())) {
-    placeholders.split(text).forEach(piece => live.add(piece));
-  }
-  return candidates.filter((_, index) => live.has(index));
-}
-
-function* prose(tokens: readonly Token[], html: HtmlText): Generator<string> {
-  for (const { type, content, children } of tokens) {
-    if (type === 'inline') {
-      yield* prose(children ?? [], html);
-    } else if (type === 'html_block' || type === 'html_inline') {
-      for (const run of html.read(content)) {
-        if (run.prose) {
-          yield run.content;
-        }
-      }
-    } else if (type === 'text' && !html.inLiteral) {
-      yield content;
+  const places = findPlaces(source, candidates, md);
+  return candidates.flatMap((found, index) => {
+    if (places[index] === 'table') {
+      // Authors are taught to write a table's pipes so.
+      return {
+        ...found,
+        code: replaceOutsideStrings(found.code, /\\\|/g, '|')
+      };
     }
-  }
+    return places[index] === 'prose' ? found : [];
+  });
 }
 
 function unmask(tokens: Token[], state: StateCore, mask: IMask): Token[] {

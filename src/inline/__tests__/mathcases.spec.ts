@@ -1,14 +1,9 @@
 /** @jest-environment jsdom */
 // tests/test_shared_cases.py holds exports to the same cases.
-import { removeMath } from '@jupyterlab/rendermime';
+import { removeMath } from '@jupyterlab/rendermime/lib/latex';
 import cases from '../../../tests/cases/math.json';
 import { findExpressions } from '../../core/expressions/tokenizer';
 import { slotSource } from '../slots';
-
-// The real function, without the rest of the package.
-jest.mock('@jupyterlab/rendermime', () =>
-  jest.requireActual('@jupyterlab/rendermime/lib/latex')
-);
 
 it.each(cases)('$case', ({ markdown, values, formulas }) => {
   const shown = findExpressions(markdown).map(expression => ({

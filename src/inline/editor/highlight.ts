@@ -21,8 +21,9 @@ import {
   type IExpression
 } from '../../core/expressions/candidates';
 import { spacelessAt } from '../../core/expressions/cursor';
+import { findLookalikes } from '../../core/expressions/lookalikes';
 import { findExpressions } from '../../core/expressions/tokenizer';
-import { hintAt } from './hint';
+import { lookalikeHint, spacesHint } from './hint';
 
 // A keystroke shifts the marks, and redoes those of the expression that it is in. The whole
 // cell is tokenized in a pause after it, which is short if an expression may have come or gone.
@@ -138,9 +139,12 @@ class Highlighter implements PluginValue {
       .flatMap(expression => markExpression(expression, this._language, state));
     const spaceless =
       this._wasEdited && spacelessAt(source, state.selection.main.head);
-    return spaceless
-      ? [...marks, hintAt(spaceless, this._options.trans)]
-      : marks;
+    const { trans } = this._options;
+    return [
+      ...marks,
+      ...findLookalikes(source).map(found => lookalikeHint(found, trans)),
+      ...(spaceless ? [spacesHint(spaceless, trans)] : [])
+    ];
   }
 
   private _hasExpressions = false;
@@ -160,7 +164,7 @@ function isAtDelimiters({ doc, selection }: EditorState): boolean {
 }
 
 function markExpression(
-  { start, end, text, code }: IExpression,
+  { start, end, text }: IExpression,
   language: Language | null,
   state: EditorState
 ): Range<Decoration>[] {
@@ -170,6 +174,7 @@ function markExpression(
     DELIMITER.range(end - 2, end)
   ];
   if (language) {
+    const code = text.slice(2, -2).trim();
     const offset = start + text.indexOf(code, 2);
     highlightTree(
       language.parser.parse(code),

@@ -1,6 +1,8 @@
 import markdownIt from 'markdown-it';
+import lookalikes from '../../../../tests/cases/lookalikes.json';
 import cases from '../../../../tests/cases/syntax.json';
 import { expressionPlugin, findExpressions } from '../../markdownit';
+import { findLookalikes } from '../lookalikes';
 
 const plain = markdownIt({ html: true });
 const withPlugin = markdownIt({ html: true }).use(expressionPlugin);
@@ -37,4 +39,10 @@ it('renders an expression as its escaped source', () => {
   expect(withPlugin.renderInline('`<< a >>` << "<b>" >>')).toBe(
     '<code>&lt;&lt; a &gt;&gt;</code> <span class="jp-nbscribe-value" data-state="unevaluated">&lt;&lt; &quot;&lt;b&gt;&quot; &gt;&gt;</span>'
   );
+});
+
+it.each(lookalikes)('finds what is not live: $case', each => {
+  expect(
+    findLookalikes(each.markdown).map(({ text, reason }) => [text, reason])
+  ).toEqual(each.lookalikes);
 });
