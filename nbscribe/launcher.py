@@ -8,7 +8,7 @@ from importlib.machinery import PathFinder
 
 PROGRAM = os.path.join(os.path.dirname(__file__), "bin", "nbscribe.cjs")
 
-_PYTHON_COMMANDS = ("execute", "freeze", "import")
+_PYTHON_COMMANDS = ("execute", "verify", "freeze", "import")
 _UNAVAILABLE = 69
 _WINDOWS = os.name == "nt"
 

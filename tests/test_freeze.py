@@ -23,7 +23,8 @@ def test_a_frozen_copy_needs_no_nbscribe(tmp_path):
     _, name = sorted(frozen.cells[0].attachments)
     assert frozen.cells[0].attachments == {key: {"image/png": PIXEL} for key in ("own.png", name)}
     assert frozen.cells[0].source == (
-        f'# 1.5\n\n${{1.5}}$ ![p](attachment:{name}) <img src="attachment:{name}"/> '
+        '# 1.5<span id="&lt;&lt;-n-&gt;&gt;"></span>'
+        f'\n\n${{1.5}}$ ![p](attachment:{name}) <img src="attachment:{name}"/> '
         "![](attachment:own.png)\n\n| region | total |\n| --: | --: |\n| N&#124;\\*a\\* | 41.5 |"
     )
     stock = HTMLExporter(template_name="basic").from_notebook_node(frozen)[0]

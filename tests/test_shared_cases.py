@@ -23,9 +23,9 @@ def each(cases):
 @each(load_cases("math.json"))
 def test_values_in_math(case):
     cell = md(case["markdown"], **case["values"])
-    assert write_values(cell, 0, HtmlTarget()) == []
+    assert write_values(cell, 0, HtmlTarget(), CodeAbove()) == []
     spans = find_math(cell.source)
-    assert [cell.source[span.start : span.stop] for span in spans] == case["formulas"]
+    assert [cell.source[span.start : span.end] for span in spans] == case["formulas"]
     assert "{" not in cell.source or case["formulas"]
 
 

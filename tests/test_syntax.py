@@ -1,6 +1,7 @@
 import pytest
 from conftest import load_cases
 
+from nbscribe.syntax.lookalikes import find_lookalikes
 from nbscribe.syntax.tokenizer import find_expressions
 
 
@@ -9,3 +10,9 @@ def test_finds_expressions(case):
     found = find_expressions(case["markdown"])
     assert [expression.code for expression in found] == case["expressions"]
     assert [case["markdown"][e.start : e.end] for e in found] == [e.text for e in found]
+
+
+@pytest.mark.parametrize("case", load_cases("lookalikes.json"), ids=lambda case: case["case"])
+def test_finds_what_is_not_live(case):
+    found = find_lookalikes(case["markdown"])
+    assert [[item.text, item.reason] for item in found] == case["lookalikes"]

@@ -63,6 +63,9 @@ def evaluate(code: str) -> list[dict[str, Any]]:
         spec = eval(f"f{spec!r}", shell.user_global_ns, shell.user_ns)
     if conversion or (label and not spec):
         value = f"{{{conversion or '!r'}}}".format(value)
+    elif type(value).__module__ == "numpy" and type(value).__name__ in ("float16", "float32"):
+        # `format` would widen it first, and show 0.1 as 0.10000000149011612.
+        value = float(str(value))
     return [{"data": {"text/plain": label + format(value, spec)}, "metadata": {}}]
 
 

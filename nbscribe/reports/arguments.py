@@ -35,42 +35,31 @@ def parse_arguments(argv: list[str]) -> argparse.Namespace:
     parser = _Parser(prog="nbscribe")
     commands = parser.add_subparsers(dest="command", required=True)
 
-    def add(name: str, description: str, default_output: str) -> argparse.ArgumentParser:
+    def add(name: str, description: str, default_output: str = "") -> argparse.ArgumentParser:
         # An abbreviation that works today would have to work for ever.
         command = commands.add_parser(name, description=description, allow_abbrev=False)
         command.add_argument("notebooks", metavar="NOTEBOOK", nargs="+", type=Path)
-        command.add_argument(
-            "-o", "--output", metavar="FILE", type=Path, help=f"default: {default_output}"
-        )
+        if default_output:
+            command.add_argument(
+                "-o", "--output", metavar="FILE", type=Path, help=f"default: {default_output}"
+            )
         return command
 
     execute = add(
         "execute", "Run code cells and expressions in order, and store both.", "the notebook itself"
     )
-    execute.add_argument("--kernel", metavar="NAME", help="default: the notebook's own")
-    execute.add_argument(
-        "--timeout",
-        metavar="SECONDS",
-        type=int,
-        default=_DEFAULT_TIMEOUT,
-        help="for each cell; 0 for none (default: %(default)s)",
-    )
-    execute.add_argument(
-        "--allow-errors", action="store_true", help="store errors, go on, and exit with 0"
-    )
-    execute.add_argument(
-        "--max-value-size",
-        metavar="MB",
-        type=float,
-        default=DEFAULT_MAX_VALUE_SIZE,
-        help="the largest value to store (default: %(default)s)",
-    )
-    execute.add_argument("-q", "--quiet", action="store_true", help="show no progress")
+    _add_run_flags(execute, "store errors, go on, and exit with 0")
+
+    verify = add("verify", "Run a notebook afresh, and list the values that come out different.")
+    _add_run_flags(verify, "go on after a code cell that fails")
+    verify.add_argument("--json", action="store_true", help="print the result as JSON")
 
     freeze = add(
         "freeze", "Write a copy whose values are ordinary markdown.", "NOTEBOOK.frozen.ipynb"
     )
-    freeze.add_argument("--strict", action="store_true", help="fail on a missing or failed value")
+    freeze.add_argument(
+        "--strict", action="store_true", help="fail on a missing, failed or outdated value"
+    )
 
     convert = add(
         "import",
@@ -86,10 +75,30 @@ def parse_arguments(argv: list[str]) -> argparse.Namespace:
 
     options = parser.parse_args(argv)
     command = commands.choices[options.command]
-    if options.output and len(options.notebooks) > 1:
+    if getattr(options, "output", None) and len(options.notebooks) > 1:
         command.error("--output takes one notebook")
-    if command is execute and options.timeout < 0:
+    if "timeout" in options and options.timeout < 0:
         command.error("--timeout cannot be negative")
-    if command is execute and not 0 < options.max_value_size < math.inf:
+    if "max_value_size" in options and not 0 < options.max_value_size < math.inf:
         command.error("--max-value-size must be a number above 0")
     return options
+
+
+def _add_run_flags(command: argparse.ArgumentParser, on_errors: str) -> None:
+    command.add_argument("--kernel", metavar="NAME", help="default: the notebook's own")
+    command.add_argument(
+        "--timeout",
+        metavar="SECONDS",
+        type=int,
+        default=_DEFAULT_TIMEOUT,
+        help="for each cell; 0 for none (default: %(default)s)",
+    )
+    command.add_argument("--allow-errors", action="store_true", help=on_errors)
+    command.add_argument(
+        "--max-value-size",
+        metavar="MB",
+        type=float,
+        default=DEFAULT_MAX_VALUE_SIZE,
+        help="the largest value to store (default: %(default)s)",
+    )
+    command.add_argument("-q", "--quiet", action="store_true", help="show no progress")

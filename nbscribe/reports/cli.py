@@ -1,9 +1,15 @@
-"""`nbscribe execute`, `nbscribe freeze` and `nbscribe import`."""
+"""`nbscribe execute`, `verify`, `freeze` and `import`."""
 
 import argparse
+import copy
 import io
+import json
 import sys
+from collections.abc import Callable
+from dataclasses import asdict
+from functools import partial
 from pathlib import Path
+from typing import Any
 
 from jupyter_client.kernelspec import KernelSpecManager, NoSuchKernel
 from nbformat import NotebookNode
@@ -13,6 +19,7 @@ from .freeze import freeze
 from .importing.convert import convert
 from .notebookfile import MalformedNotebook, parse_notebook, write_notebook
 from .run.runner import Outcome, run_notebook
+from .verify import Difference, compare
 
 
 class _Failure(Exception):
@@ -30,18 +37,27 @@ def main(argv: list[str]) -> int:
         options = parse_arguments(argv)
     except SystemExit as end:
         return int(end.code or 0)
-    command = {"execute": _execute, "freeze": _freeze, "import": _import}[options.command]
+    verdicts: list[dict[str, Any]] = []
+    commands: dict[str, Callable[[Path, argparse.Namespace], Exit]] = {
+        "execute": _execute,
+        "verify": partial(_verify, verdicts),
+        "freeze": _freeze,
+        "import": _import,
+    }
     worst = Exit.OK
     for file in options.notebooks:
         try:
-            code = command(file, options)
+            code = commands[options.command](file, options)
         except _Failure as failure:
             _say(file, failure)
+            verdicts.append(_verdict(file, [], failure))
             code = failure.code
         except KeyboardInterrupt:
             _say(file, "interrupted; nothing was written")
             return Exit.INTERRUPTED
         worst = max(worst, code)
+    if getattr(options, "json", False):
+        print(json.dumps({"version": 1, "notebooks": verdicts}, indent=2))
     return worst
 
 
@@ -71,7 +87,43 @@ def _execute(file: Path, options: argparse.Namespace) -> Exit:
     return Exit.FAILED if failed else Exit.OK
 
 
-def _run(notebook: NotebookNode, file: Path, options: argparse.Namespace) -> Outcome:
+def _verify(verdicts: list[dict[str, Any]], file: Path, options: argparse.Namespace) -> Exit:
+    _, stored = _read(file)
+    fresh = copy.deepcopy(stored)
+    outcome = _run(fresh, file, options, keeps_unanswered_values=False)
+    differences = [
+        difference
+        for index in outcome.evaluated
+        for difference in compare(stored.cells[index], fresh.cells[index], index)
+    ]
+    verdicts.append(_verdict(file, differences, outcome.stopped_by))
+    for difference in () if options.json else differences:
+        print(f"{file}: {difference}", flush=True)
+    if outcome.stopped_by:
+        _say(file, outcome.stopped_by)
+        _say(file, "the run stopped there, so no later value was checked")
+    elif not differences and not options.quiet:
+        _say(
+            file, "all values hold" if outcome.evaluated else "it runs, and has no values to check"
+        )
+    return Exit.FAILED if differences or outcome.stopped_by else Exit.OK
+
+
+def _verdict(file: Path, differences: list[Difference], error: object) -> dict[str, Any]:
+    return {
+        "path": str(file),
+        "ok": not differences and error is None,
+        "error": None if error is None else str(error),
+        "values": [*map(asdict, differences)],
+    }
+
+
+def _run(
+    notebook: NotebookNode,
+    file: Path,
+    options: argparse.Namespace,
+    keeps_unanswered_values: bool = True,
+) -> Outcome:
     def show_progress(index: int, count: int, cell: NotebookNode) -> None:
         if not options.quiet:
             kind = "code" if cell.cell_type == "code" else "expressions"
@@ -82,6 +134,7 @@ def _run(notebook: NotebookNode, file: Path, options: argparse.Namespace) -> Out
             notebook,
             file,
             show_progress,
+            keeps_unanswered_values=keeps_unanswered_values,
             kernel_name=options.kernel or "",
             timeout=options.timeout or None,
             allow_errors=options.allow_errors,
@@ -102,10 +155,10 @@ def _freeze(file: Path, options: argparse.Namespace) -> Exit:
     output = options.output or file.with_suffix(".frozen.ipynb")
     if _is_same(file, output):
         raise _Failure(Exit.USAGE, "a frozen copy cannot replace its original")
-    frozen, problems = freeze(notebook)
-    for problem in problems:
+    frozen, errors, warnings = freeze(notebook)
+    for problem in errors + warnings:
         _say(file, problem)
-    if problems and options.strict:
+    if errors and options.strict:
         raise _Failure(Exit.FAILED, "no copy was written")
     _write(frozen, output)
     print(output)

@@ -8,10 +8,12 @@ from urllib.parse import unquote
 from nbformat import NotebookNode
 
 from nbscribe.embedded.entries import from_attachment, to_bytes
+from nbscribe.origin import CodeAbove, code_above
 from nbscribe.syntax.places import Place
 from nbscribe.values import expressions_enabled, take_values
 
-from .problems import Problem
+from .frontmatter import write_front_matter_values
+from .problems import Problem, lookalikes
 from .render.cells import write_values
 from .render.images import EXTENSIONS, Image
 from .render.pandoctargets import RstTarget
@@ -24,26 +26,44 @@ _ATTACHMENT_LINK = re.compile(
 
 
 def write_document(
-    notebook: NotebookNode, target: Target, indices: Mapping[int, int] | None = None
+    notebook: NotebookNode,
+    target: Target,
+    indices: Mapping[int, int] | None = None,
+    above: Mapping[int, CodeAbove] | None = None,
 ) -> tuple[list[Problem], list[Problem]]:
     """Write values and the date into `notebook`. Gives what is wrong, and what is worth a word.
 
-    `indices` has the place that a cell had in the file, by its `id()`, if some have been removed.
+    If cells have been removed, `indices` has the place that each had in the file, and `above`
+    the code that was above it, by its `id()`.
     """
+    cells = notebook.cells
+    above = {**code_above_by_id(cells), **(above or {})}
+    numbers = [(indices or {}).get(id(cell), index) for index, cell in enumerate(cells)]
+    errors: list[Problem] = []
+    warnings: list[Problem] = []
+    start = 0
+    if expressions_enabled(notebook) and cells:
+        warnings = [p for pair in zip(cells, numbers, strict=True) for p in lookalikes(*pair)]
+        # The Markdown export keeps all front matter as YAML.
+        fields = {"date", "title", "author"} if type(target) is Target else {"date"}
+        errors, start = write_front_matter_values(cells[0], fields, above[id(cells[0])])
     block = read_title_block(notebook)
-    errors = list(block.errors)
-    for index, cell in enumerate(notebook.cells):
+    start = max(start, block.length)
+    for cell, number in zip(cells, numbers, strict=True):
         if expressions_enabled(notebook):
             # Front matter is not markdown.
-            start = block.length if index == 0 else 0
-            front_matter, cell.source = cell.source[:start], cell.source[start:]
-            errors += write_values(cell, (indices or {}).get(id(cell), index), target)
+            front_matter, cell.source, start = cell.source[:start], cell.source[start:], 0
+            errors += write_values(cell, number, target, above[id(cell)])
             cell.source = front_matter + cell.source
         take_values(cell)
         _link_attachments(cell, target)
         cell.source += target.footer()
     write_title_block(notebook, block, target)
-    return errors, block.warnings
+    return block.errors + errors, block.warnings + warnings
+
+
+def code_above_by_id(cells: list[NotebookNode]) -> dict[int, CodeAbove]:
+    return dict(zip(map(id, cells), code_above(cells), strict=True))
 
 
 def _link_attachments(cell: NotebookNode, target: Target) -> None:

@@ -19,7 +19,7 @@ from .render.images import Image
 from .render.pandoctargets import LatexTarget, PandocTarget, RstTarget
 from .render.targets import HtmlTarget, Target
 from .rstexport import join_as_rst
-from .run.client import PROBLEMS_KEY
+from .run.client import ABOVE_KEY, PROBLEMS_KEY
 
 Resources = dict[str, Any]
 
@@ -41,15 +41,17 @@ class InlineValuesPreprocessor(Preprocessor):
 
     enabled = Bool(True).tag(config=True)
     strict = Bool(
-        False, help="Fail, rather than warn, on a missing or failed value or a wrong date."
+        False,
+        help="Fail, rather than warn, on a missing, failed or outdated value or a wrong date.",
     ).tag(config=True)
 
     def preprocess(self, nb: NotebookNode, resources: Resources) -> tuple[NotebookNode, Resources]:
         problems: list[Problem] = resources.pop(PROBLEMS_KEY, [])
         numbers = resources.pop(NUMBERS_KEY, {})
+        above = resources.pop(ABOVE_KEY, {})
         warnings: list[Problem] = []
         if target := self._target(resources):
-            problems, warnings = write_document(nb, target, numbers)
+            problems, warnings = write_document(nb, target, numbers, above)
         if isinstance(target, RstTarget):
             join_as_rst(nb, getattr(self.parent, "output_mimetype", ""))
         name = resources.get("metadata", {}).get("name") or "notebook"

@@ -5,23 +5,30 @@ from functools import partial
 
 from nbformat import NotebookNode
 
+from nbscribe.origin import code_above
 from nbscribe.values import expressions_enabled, take_values
 
-from .problems import Problem
+from .problems import Problem, lookalikes
 from .render.cells import write_values
 from .render.images import Image
 from .render.targets import Target
 
 
-def freeze(notebook: NotebookNode) -> tuple[NotebookNode, list[Problem]]:
-    """A copy whose values are ordinary markdown and attachments, and the values that it lacks."""
+def freeze(notebook: NotebookNode) -> tuple[NotebookNode, list[Problem], list[Problem]]:
+    """A copy whose values are ordinary markdown and attachments.
+
+    Also gives the values that are missing, failed or outdated, and what else is worth a word.
+    """
     frozen = copy.deepcopy(notebook)
-    problems = []
-    for index, cell in enumerate(frozen.cells):
+    errors, warnings = [], []
+    for index, (cell, above) in enumerate(
+        zip(frozen.cells, code_above(notebook.cells), strict=True)
+    ):
         if expressions_enabled(frozen):
-            problems += write_values(cell, index, Target(partial(_attach, cell)))
+            warnings += lookalikes(cell, index)
+            errors += write_values(cell, index, Target(partial(_attach, cell)), above)
         take_values(cell)
-    return frozen, problems
+    return frozen, errors, warnings
 
 
 def _attach(cell: NotebookNode, image: Image) -> str:

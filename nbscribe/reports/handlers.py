@@ -36,11 +36,11 @@ class FreezeHandler(_Handler):
     @authenticated
     @authorized("read")  # type: ignore[untyped-decorator]
     async def post(self, path: str) -> None:
-        """Answer with a frozen copy of `content`, and the values that it lacks."""
+        """Answer with a frozen copy of `content`, and what is amiss in it."""
         from .freeze import freeze
 
-        frozen, problems = await asyncio.to_thread(freeze, await self.posted_notebook(path))
-        self.finish(json.dumps({"content": frozen, "problems": [*map(str, problems)]}))
+        frozen, errors, warnings = await asyncio.to_thread(freeze, await self.posted_notebook(path))
+        self.finish(json.dumps({"content": frozen, "problems": [*map(str, errors + warnings)]}))
 
 
 class ImportHandler(_Handler):

@@ -4,16 +4,19 @@ jupyter-config/jupyter_config.py names `ExportHook`, and so may users: it cannot
 """
 
 from functools import cache
-from typing import Any
+from typing import Any, cast
 
-from nbconvert.exporters import Exporter
-from nbconvert.preprocessors import ExecutePreprocessor, Preprocessor
+from nbconvert.exporters import Exporter, NotebookExporter
+from nbconvert.preprocessors import ClearOutputPreprocessor, ExecutePreprocessor, Preprocessor
 from nbformat import NotebookNode
 from traitlets import Bool
 from traitlets.utils.importstring import import_item
 
+from nbscribe.values import take_values
+
+from .document import code_above_by_id
 from .exporting import NUMBERS_KEY, ForgetValuesPreprocessor, InlineValuesPreprocessor, Resources
-from .run.client import ExpressionClient
+from .run.client import ABOVE_KEY, ExpressionClient
 
 
 class ExportHook(Preprocessor):
@@ -31,10 +34,23 @@ class ExportHook(Preprocessor):
         exporter = self.parent
         if isinstance(exporter, Exporter):
             _arrange(exporter.default_preprocessors, exporter.preprocessors)
+        # A document keeps its values, as it does its prose, when its outputs are cleared.
+        if isinstance(exporter, NotebookExporter):
+            for preprocessors in (exporter.default_preprocessors, exporter.preprocessors):
+                _extend(preprocessors, ClearOutputPreprocessor, _ValueClearing)
 
     def preprocess(self, nb: NotebookNode, resources: Resources) -> tuple[NotebookNode, Resources]:
-        """Note where each cell is before others remove some, for warnings to name."""
+        """Note where each cell is, and the code above it, before others remove some."""
         resources[NUMBERS_KEY] = {id(cell): index for index, cell in enumerate(nb.cells)}
+        resources[ABOVE_KEY] = code_above_by_id(nb.cells)
+        return nb, resources
+
+
+class _ValueClearing(ClearOutputPreprocessor):
+    def preprocess(self, nb: NotebookNode, resources: Resources) -> tuple[NotebookNode, Resources]:
+        for cell in nb.cells:
+            take_values(cell)
+        super().preprocess(nb, resources)  # type: ignore[no-untyped-call]
         return nb, resources
 
 
@@ -42,25 +58,26 @@ def _arrange(defaults: list[Any], users: list[Any]) -> None:
     # JupyterLab reads the configuration more than once, and so lists the hook more than once.
     if InlineValuesPreprocessor in defaults + users:
         return
-    after_default_run = _teach_runners(defaults) or len(defaults)
-    if after_users_run := _teach_runners(users):
+    after_default_run = _extend(defaults, ExecutePreprocessor, ExpressionClient) or len(defaults)
+    if after_users_run := _extend(users, ExecutePreprocessor, ExpressionClient):
         defaults.insert(after_default_run, ForgetValuesPreprocessor)
         users.insert(after_users_run, InlineValuesPreprocessor)
     else:
         defaults.insert(after_default_run, InlineValuesPreprocessor)
 
 
-def _teach_runners(preprocessors: list[Any]) -> int:
-    """Make each `ExecutePreprocessor` evaluate expressions. Gives the index after the last."""
+def _extend(preprocessors: list[Any], kind: Any, extension: Any) -> int:
+    """Mix `extension` into each preprocessor of this kind. Gives the index after the last."""
     after = 0
     for index, item in enumerate(preprocessors):
         found = import_item(item) if isinstance(item, str) else item
-        if isinstance(found, type) and issubclass(found, ExecutePreprocessor):
-            preprocessors[index] = _with_expressions(found)
+        if isinstance(found, type) and issubclass(found, kind):
+            preprocessors[index] = _mixed(extension, cast(Any, found))
             after = index + 1
     return after
 
 
 @cache
-def _with_expressions(runner: type) -> type:
-    return type(runner.__name__, (ExpressionClient, runner), {})
+def _mixed(extension: type, base: type) -> type:
+    # Under the same name, so that it takes the same configuration.
+    return base if issubclass(base, extension) else type(base.__name__, (extension, base), {})

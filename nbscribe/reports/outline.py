@@ -9,6 +9,8 @@ from nbformat import NotebookNode
 
 from nbscribe.syntax.places import PARSER
 
+from .render.anchors import without_anchor
+
 REST_MIMES = ("text/restructuredtext", "text/x-rst")
 
 #: Pandoc's underlines come first, for the five levels that it has.
@@ -88,7 +90,7 @@ def _markdown_headings(source: str) -> Iterator[tuple[str, range, int]]:
     tokens = PARSER.parse(source)
     for index, token in enumerate(tokens):
         if token.type == "heading_open" and token.level == 0 and token.map:
-            text = tokens[index + 1].content.replace("\n", " ")
+            text = without_anchor(tokens[index + 1].content.replace("\n", " "))
             yield text, range(*token.map), int(token.tag[1])
 
 

@@ -1,6 +1,14 @@
 from dataclasses import dataclass
 
+from nbformat import NotebookNode
+
+from nbscribe.syntax.lookalikes import find_lookalikes
+
 _MAX_REASON_LENGTH = 1000
+_NOT_LIVE = {
+    "wrapped": "it is not evaluated, because an expression must be on one line",
+    "markup": "it is not evaluated in a link's target, an image's description or an HTML tag",
+}
 
 
 @dataclass(frozen=True)
@@ -16,3 +24,9 @@ class Problem:
     def __str__(self) -> str:
         where = None if self.cell is None else f"cell {self.cell + 1}"
         return ": ".join(filter(None, [where, self.subject, self.reason[:_MAX_REASON_LENGTH]]))
+
+
+def lookalikes(cell: NotebookNode, index: int) -> list[Problem]:
+    """What a cell's author probably takes for an expression, but is none."""
+    found = find_lookalikes(cell.source) if cell.cell_type == "markdown" else []
+    return [Problem(_NOT_LIVE[item.reason], index, " ".join(item.text.split())) for item in found]

@@ -51,9 +51,9 @@ def _math_directives(source: str) -> str:
         for line in range(*token.map)
     }
     for span in reversed(find_math(source)):
-        before, tex = source[: span.start], source[span.start : span.stop]
+        before, tex = source[: span.start], source[span.start : span.end]
         starts_line = before[-1:] in ("", "\n") and before.count("\n") not in code_lines
         if starts_line and tex.startswith(r"\begin"):
             directive = ".. math::\n   :nowrap:\n\n" + textwrap.indent(tex, "   ")
-            source = f"{before}\n{raw_block(directive, 'rst')}\n\n{source[span.stop :]}"
+            source = f"{before}\n{raw_block(directive, 'rst')}\n\n{source[span.end :]}"
     return source

@@ -4,7 +4,6 @@ import re
 from dataclasses import dataclass, field
 from typing import Any
 
-import yaml
 from nbconvert.filters.latex import escape_latex
 from nbformat import NotebookNode
 from nbformat.v4 import new_markdown_cell
@@ -12,12 +11,10 @@ from nbformat.v4 import new_markdown_cell
 from nbscribe.syntax.places import PARSER, Place
 
 from .dates import calendar_date
+from .frontmatter import read_front_matter
 from .problems import Problem
 from .render.pandoctargets import LatexTarget
 from .render.targets import Target
-
-_FRONT_MATTER = re.compile(r"\s*---[ \t]*\r?\n(.*?\n)(?:---|\.\.\.)[ \t]*(?:\r?\n|\Z)", re.DOTALL)
-_MAX_FRONT_MATTER_LENGTH = 100_000
 
 
 @dataclass
@@ -89,15 +86,8 @@ def _front_matter(notebook: NotebookNode) -> tuple[dict[str, Any], int]:
     first = notebook.cells[0] if notebook.cells else None
     if first is None or first.cell_type == "code":
         return {}, 0
-    match = _FRONT_MATTER.match(first.source[:_MAX_FRONT_MATTER_LENGTH])
-    try:
-        # This loader leaves every scalar a string; the others make a date a moment in time.
-        fields = match and yaml.load(match[1], yaml.BaseLoader)
-    except (yaml.YAMLError, RecursionError):
-        fields = None
-    if match and isinstance(fields, dict) and fields.get("date"):
-        return fields, match.end()
-    return {}, 0
+    fields, length = read_front_matter(first.source)
+    return (fields, length) if fields.get("date") else ({}, 0)
 
 
 def _remove_front_matter(notebook: NotebookNode, length: int) -> None:

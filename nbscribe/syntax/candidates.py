@@ -6,7 +6,9 @@ from dataclasses import dataclass
 _LINE = re.compile("[^\0-\x08\n-\x1f\x85\u2028\u2029]+")
 _ENDS_OPERAND = re.compile(r"[\w)\]}.']|[^\0-\x7f]", re.ASCII)
 _STRING_PREFIX = re.compile(r"(?:^|\W)(?:[bfrtu]|[bft]r|r[bft])$", re.ASCII | re.IGNORECASE)
-_BLANKS = (" ", "\t")
+_BLANKS = (" ", "\t", "\u00a0", "\u2007", "\u202f")
+_STRING = re.compile(r"""("(?:\\.|[^"\\])*"|'(?:\\.|[^'\\])*')""")
+_MAX_REWRITTEN_LENGTH = 2000
 _AFTER_MATH = (*_BLANKS, ",", ".", ";", ":")
 
 
@@ -28,6 +30,13 @@ def find_candidates(source: str) -> list[Expression]:
             if ">>" in line[0]:
                 _scan_line(line[0], line.start(), found)
     return found
+
+
+def replace_outside_strings(code: str, pattern: str, replacement: str) -> str:
+    if not re.search(pattern, code) or len(code) > _MAX_REWRITTEN_LENGTH:
+        return code
+    parts = enumerate(_STRING.split(code))
+    return "".join(part if i % 2 else re.sub(pattern, replacement, part) for i, part in parts)
 
 
 def _scan_line(line: str, offset: int, found: list[Expression]) -> None:
@@ -54,7 +63,8 @@ def _scan_line(line: str, offset: int, found: list[Expression]) -> None:
                 start = offset + opener
                 while found and found[-1].start > start:
                     found.pop()
-                if code := line[opener + 2 : i - 1].strip(" \t"):
+                if code := line[opener + 2 : i - 1].strip("".join(_BLANKS)):
+                    code = replace_outside_strings(code, "[\u00a0\u2007\u202f]", " ")
                     found.append(Expression(start, offset + i + 1, line[opener : i + 1], code))
                 opener = -1
         elif char in "([{":

@@ -2,6 +2,7 @@
 
 import re
 from collections.abc import Iterator
+from typing import Literal
 
 _LITERAL_ELEMENTS = {"code", "pre", "script", "style", "textarea"}
 _MARKUP_START = re.compile(r"<(?:!--|(/?)([a-z][a-z0-9-]*))", re.ASCII | re.IGNORECASE)
@@ -18,8 +19,8 @@ class HtmlText:
     def in_literal(self) -> bool:
         return self._in_comment or self._literal is not None
 
-    def prose(self, html: str) -> Iterator[str]:
-        """The prose in the next piece of HTML."""
+    def read(self, html: str) -> Iterator[tuple[str, Literal["prose", "literal", "tag"]]]:
+        """Cut the next piece of HTML into runs, each marked as what it is."""
         start = 0
         while start < len(html):
             markup = None if self._in_comment else _MARKUP_START.search(html, start)
@@ -27,15 +28,16 @@ class HtmlText:
             if self._in_comment or (here and not here[2]):
                 close = html.find("-->", start)
                 self._in_comment = close < 0
-                start = len(html) if close < 0 else close + 3
+                end = len(html) if close < 0 else close + 3
+                yield html[start:end], "literal"
             elif here:
+                end = _tag_end(html, start)
+                yield html[start:end], "literal" if self.in_literal else "tag"
                 self._enter(here[2].lower(), closing=here[1] == "/")
-                start = _tag_end(html, start)
             else:
                 end = markup.start() if markup else len(html)
-                if not self.in_literal:
-                    yield html[start:end]
-                start = end
+                yield html[start:end], "literal" if self.in_literal else "prose"
+            start = end
 
     def _enter(self, name: str, *, closing: bool) -> None:
         if closing and name == self._literal:

@@ -2,8 +2,14 @@
 
 import re
 from collections.abc import Sequence
+from typing import Protocol
 
-from .candidates import Expression
+
+class Span(Protocol):
+    @property
+    def start(self) -> int: ...
+    @property
+    def end(self) -> int: ...
 
 
 class Placeholders:
@@ -18,7 +24,7 @@ class Placeholders:
     def at(self, index: int) -> str:
         return f"{self._mark}{index}{self._mark}"
 
-    def mask(self, source: str, expressions: Sequence[Expression]) -> str:
+    def mask(self, source: str, expressions: Sequence[Span]) -> str:
         """`source` with each expression swapped for its stand-in; `split` takes it apart."""
         pieces = []
         start = 0
@@ -26,6 +32,9 @@ class Placeholders:
             pieces += [source[start : expression.start], self.at(index)]
             start = expression.end
         return "".join(pieces) + source[start:]
+
+    def indices(self, masked: str) -> list[int]:
+        return [int(index) for index in self._pattern.findall(masked)]
 
     def split(self, masked: str) -> list[str | int]:
         """The pieces of masked text: strings, with an index for each stand-in between them."""

@@ -7,10 +7,9 @@ from dataclasses import dataclass, replace
 from markdown_it import MarkdownIt
 from markdown_it.token import Token
 
-from .candidates import Expression
 from .htmltext import HtmlText
 from .mathspans import find_math
-from .placeholders import Placeholders
+from .placeholders import Placeholders, Span
 
 PARSER = MarkdownIt("js-default", {"html": True})
 
@@ -25,41 +24,45 @@ class Place:
     indent: str | None = None
 
 
-def find_places(source: str, spans: Sequence[Expression]) -> dict[int, Place]:
-    """The place of each of `spans` that is in prose, by its index."""
+def locate(source: str, spans: Sequence[Span]) -> dict[int, Place | None]:
+    """The place of each of `spans` in prose, and `None` in code or a comment, by its index.
+
+    Those in markup, such as a link's target or an HTML attribute, are left out.
+    """
+    placeholders = Placeholders(source)
+    texts = _texts(placeholders.mask(source, spans)) if spans else ()
+    return {index: place for text, place in texts for index in placeholders.indices(text)}
+
+
+def find_places(source: str, spans: Sequence[Span]) -> dict[int, Place]:
+    """The place of each of `spans` that is in prose, by its index, with stock's idea of math."""
+    places = {index: place for index, place in locate(source, spans).items() if place}
     placeholders = Placeholders(source)
     masked = placeholders.mask(source, spans)
-    places = {
-        piece: place
-        for text, place in _prose(masked)
-        for piece in placeholders.split(text)
-        if isinstance(piece, int)
-    }
     for span in find_math(masked):
-        for piece in placeholders.split(masked[span.start : span.stop]):
-            if isinstance(piece, int) and piece in places:
-                places[piece] = replace(places[piece], in_math=True, indent=None)
+        for index in places.keys() & placeholders.indices(masked[span.start : span.end]):
+            places[index] = replace(places[index], in_math=True, indent=None)
     return places
 
 
-def _prose(source: str) -> Iterator[tuple[str, Place]]:
+def _texts(source: str) -> Iterator[tuple[str, Place | None]]:
     lines = re.split(r"\r\n?|\n", source)
     html = HtmlText()
     tokens = PARSER.parse(source)
-    for index, token in enumerate(tokens):
-        if token.type == "html_block":
-            yield from ((text, Place(in_html=True)) for text in html.prose(token.content))
-        elif token.type == "inline":
-            parent = tokens[index - 1].type
-            indent = _indent(token, lines) if parent == "paragraph_open" else None
-            in_table = parent in ("th_open", "td_open")
-            for child in token.children or []:
-                if child.type == "html_inline":
-                    list(html.prose(child.content))
-                elif child.type == "text" and not html.in_literal:
-                    # A blank line would cut emphasis or a link in two.
-                    here = None if child.level else indent
-                    yield child.content, Place(in_table=in_table, indent=here)
+    for index, block in enumerate(tokens):
+        parent = tokens[index - 1].type if block.type == "inline" else ""
+        indent = _indent(block, lines) if parent == "paragraph_open" else None
+        for token in block.children or [block]:
+            if token.type in ("html_block", "html_inline"):
+                for text, kind in html.read(token.content):
+                    if kind != "tag":
+                        yield text, Place(in_html=True) if kind == "prose" else None
+            elif token.type == "text" and not html.in_literal:
+                # A blank line would cut emphasis or a link in two.
+                here = None if token.level else indent
+                yield token.content, Place(in_table=parent in ("th_open", "td_open"), indent=here)
+            elif token.type in ("text", "fence", "code_block", "code_inline"):
+                yield token.info + token.content, None
 
 
 def _indent(paragraph: Token, lines: list[str]) -> str:

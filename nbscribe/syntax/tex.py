@@ -12,9 +12,10 @@ _SPECIALS = {
     "^": r"\hat{\ }",
     "~": r"{\sim}",
     "`": r"\grave{\ }",
-    "@": "{@}",
+    **{char: "{" + char + "}" for char in "@<>|]"},
     **{char: "\\" + char for char in "{}$%&#_"},
 }
+_RUN = re.compile(r"[^\\{}$%&#_^~`@<>|\]]+|.")
 
 
 def text_to_tex(text: str) -> str:
@@ -23,7 +24,7 @@ def text_to_tex(text: str) -> str:
         return "{" + text.replace(",", "{,}").replace("%", r"\%") + "}"
     if match := _SCIENTIFIC.fullmatch(text):
         return rf"{{{match[1]}\times 10^{{{match[2]}{match[3]}}}}}"
-    runs = re.findall(r"[^\\{}$%&#_^~`@]+|.", re.sub(r"\s+", " ", text))
+    runs = _RUN.findall(re.sub(r"\s+", " ", text))
     return "{" + "".join(_SPECIALS.get(run) or rf"\text{{{run}}}" for run in runs) + "}"
 
 
@@ -33,13 +34,18 @@ def bare_formula(latex: str) -> str | None:
     return re.sub(r"^\s*\\displaystyle\b", "", match[2]).strip() if match else None
 
 
+def text_to_tex_text(text: str) -> str:
+    r"""What reads as `text` inside `\text{...}`."""
+    runs = _RUN.findall(re.sub(r"\s+", " ", text))
+    return "".join(rf"\({_SPECIALS[run]}\)" if run in _SPECIALS else run for run in runs)
+
+
 def formula_of(display: Display) -> str | None:
-    return bare_formula(display["data"].get("text/latex", ""))
+    formula = bare_formula(display["data"].get("text/latex", ""))
+    return formula and re.sub(r"\n\s*\n", "\n", formula)
 
 
 def display_to_tex(display: Display) -> str:
     """A TeX group for a display inside math: its formula if it has one, or else its text."""
     formula = formula_of(display)
-    if formula is None:
-        return text_to_tex(plain_text(display))
-    return "{" + re.sub(r"\n\s*\n", "\n", formula) + "}"
+    return text_to_tex(plain_text(display)) if formula is None else "{" + formula + "}"

@@ -17,6 +17,7 @@ Work with others:
 
 Reports, with the Python package:
   execute        Run a notebook, its inline expressions included
+  verify         Run a notebook afresh, and list the values that differ
   freeze         Write a copy with values in place of expressions
   import         Convert another tool's inline expressions
 

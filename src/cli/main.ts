@@ -30,7 +30,7 @@ const COMMANDS = new Map<string, ICommand>([
   ['textconv', textconv]
 ]);
 
-const PYTHON_COMMANDS = ['execute', 'freeze', 'import'];
+const PYTHON_COMMANDS = ['execute', 'verify', 'freeze', 'import'];
 
 function run([name, ...args]: string[]): number {
   if (name === undefined) {

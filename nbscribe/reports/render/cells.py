@@ -1,50 +1,54 @@
 """Puts the stored values of a cell where its expressions are."""
 
 import re
-from collections.abc import Callable, Iterator
-from dataclasses import dataclass
+from collections.abc import Callable, Iterator, Sequence
+from dataclasses import dataclass, replace
 
 from nbformat import NotebookNode
 
+from nbscribe.origin import CodeAbove
 from nbscribe.reports.problems import Problem
 from nbscribe.syntax.candidates import Expression
-from nbscribe.syntax.mathspans import find_math
+from nbscribe.syntax.formula import write_into_formula
+from nbscribe.syntax.mathspans import find_math_and_money
 from nbscribe.syntax.placeholders import Placeholders
-from nbscribe.syntax.places import Place, find_places
-from nbscribe.syntax.tex import display_to_tex, formula_of, text_to_tex
+from nbscribe.syntax.places import Place, locate
+from nbscribe.syntax.tex import display_to_tex
 from nbscribe.syntax.tokenizer import find_expressions
-from nbscribe.values import (
-    Display,
-    describe_failure,
-    plain_text,
-    read_value,
-)
+from nbscribe.values import Display, plain_text, text_value
 
+from .anchors import add_anchors
 from .escaping import printable
 from .images import UnusableForm
+from .stored import look_up
 from .targets import Piece, Target
 
 MAX_TEX_LENGTH = 10_000
 
 
-def write_values(cell: NotebookNode, index: int, target: Target) -> list[Problem]:
-    """Replace the expressions in a cell's source. Each that is left as text is a problem."""
+def write_values(cell: NotebookNode, index: int, target: Target, above: CodeAbove) -> list[Problem]:
+    """Replace the expressions in a cell's source. Each left as text or outdated is a problem."""
     expressions = find_expressions(cell.source) if cell.cell_type == "markdown" else ()
     if not expressions:
         return []
-    places = find_places(cell.source, expressions)
+    places = locate(cell.source, expressions)
     placeholders = Placeholders(cell.source)
-    masked = placeholders.mask(cell.source, expressions)
-    if target.is_pandoc:
-        masked = _tighten_math(masked, placeholders)
-    first, *rest = placeholders.split(masked)
     problems: list[Problem] = []
+    slots = []
+    for number, found in enumerate(expressions):
+        displays, reason = look_up(cell, found.text, above)
+        problems += [Problem(reason, index, found.text)] if reason else []
+        place = places.get(number) or Place()
+        slots.append(_Slot(found, displays, place, target, index, problems.append))
+    masked = placeholders.mask(cell.source, expressions)
+    masked = _write_math_and_money(masked, placeholders, slots, target)
+    if not target.is_pandoc:
+        masked = add_anchors(masked, cell.source)
+    first, *rest = placeholders.split(masked)
     text = _Text(str(first), target)
     for number, after in zip(map(int, rest[::2]), map(str, rest[1::2]), strict=True):
-        slot = _Slot(expressions[number], places[number], target, index, problems.append)
-        pieces = list(slot.pieces(cell.get("attachments", {}).get(slot.expression.text)))
-        for piece in pieces:
-            text.add(piece, slot.place, after)
+        for piece in list(slots[number].pieces()):
+            text.add(piece, slots[number].place, after)
         text.add_source(after)
     cell.source = str(text)
     return list(dict.fromkeys(problems))
@@ -55,22 +59,32 @@ class _Slot:
     """One expression in its place."""
 
     expression: Expression
+    displays: Sequence[Display]
     place: Place
     target: Target
     cell: int
     report: Callable[[Problem], None]
+    #: Its TeX, if it stands in a formula.
+    tex: str | None = None
 
-    def pieces(self, attachment: object) -> Iterator[Piece]:
-        value = read_value(attachment)
-        if value is None:
-            unreadable = "its value is damaged or from a newer nbscribe"
-            yield self._source(unreadable if attachment else "it has no stored value")
-        elif failure := describe_failure(value):
-            yield self._source(failure)
-        elif self.place.in_math:
-            yield self._in_math(value["displays"][0])
+    def pieces(self) -> Iterator[Piece]:
+        if self.tex is not None:
+            yield Piece(self.target.formula(self.tex, self.place))
+        elif self.displays:
+            yield from map(self._display, self.displays)
         else:
-            yield from map(self._display, value["displays"])
+            yield Piece(self.target.text(self.expression.text, self.place))
+
+    def display_in_math(self) -> Display:
+        if self.displays and len(display_to_tex(self.displays[0])) <= MAX_TEX_LENGTH:
+            data = {
+                **self.displays[0]["data"],
+                "text/plain": printable(plain_text(self.displays[0])),
+            }
+            return {"data": data, "metadata": {}}
+        if self.displays:
+            self._report(f"a value in math may take {MAX_TEX_LENGTH:,} characters of TeX")
+        return text_value(self.expression.text)["displays"][0]
 
     def _display(self, display: Display) -> Piece:
         obstacle = None
@@ -81,29 +95,11 @@ class _Slot:
                 except UnusableForm as error:
                     obstacle = obstacle or str(error)
         if "text/plain" not in display["data"]:
-            return self._source(obstacle or f"an export cannot show {', '.join(display['data'])}")
+            self._report(obstacle or f"an export cannot show {', '.join(display['data'])}")
+            return Piece(self.target.text(self.expression.text, self.place))
         if obstacle:
             self._report(f"{obstacle}, so it is shown as text")
         return Piece(self.target.text(plain_text(display), self.place))
-
-    def _in_math(self, display: Display) -> Piece:
-        tex = display_to_tex(display)
-        if len(tex) > MAX_TEX_LENGTH:
-            return self._source(f"a value in math may take {MAX_TEX_LENGTH:,} characters of TeX")
-        if formula_of(display) is None:
-            return self._text_in_math(plain_text(display))
-        return Piece(self.target.formula(tex, self.place))
-
-    def _text_in_math(self, text: str) -> Piece:
-        # A reader that sees no math here must find no tag, link or table cell either.
-        tex = re.sub(r"[<>|\]]", r"}{\g<0>}\\text{", text_to_tex(printable(text)))
-        return Piece(self.target.formula(tex.replace(r"\text{}", ""), self.place))
-
-    def _source(self, reason: str) -> Piece:
-        self._report(reason)
-        if self.place.in_math:
-            return self._text_in_math(self.expression.text)
-        return Piece(self.target.text(self.expression.text, self.place))
 
     def _report(self, reason: str) -> None:
         self.report(Problem(reason, self.cell, self.expression.text))
@@ -163,10 +159,25 @@ class _Text:
         self._lines += complete
 
 
-def _tighten_math(masked: str, placeholders: Placeholders) -> str:
-    """Pandoc, unlike JupyterLab, sees no math in `$ x $`; a value there would show as TeX."""
-    for span in reversed(find_math(masked)):
-        formula = masked[span.start : span.stop]
-        if re.match(r"\$[^$]", formula) and len(placeholders.split(formula)) > 1:
-            masked = f"{masked[: span.start]}${formula[1:-1].strip()}${masked[span.stop :]}"
+def _write_math_and_money(
+    masked: str, placeholders: Placeholders, slots: list[_Slot], target: Target
+) -> str:
+    """Spell formulas and dollar signs so that `target` cannot misread them. Changes `slots`."""
+    found = find_math_and_money(masked)
+    places = locate(masked, found.dollars)
+    edits = [(span, target.dollar) for n, span in enumerate(found.dollars) if places.get(n)]
+    for span in found.formulas:
+        formula = masked[span.start : span.end]
+        # Pandoc, unlike JupyterLab, sees no math in `$ x $`.
+        spaced = re.fullmatch(r"\$\s*([^$\s](?:.*[^\\\s])?)\s*\$", formula, re.DOTALL)
+        if spaced and target.is_pandoc:
+            edits.append((span, f"${spaced[1]}$"))
+        numbers = placeholders.indices(formula)
+        around = [*map(str, placeholders.split(formula)[::2])]
+        values = [slots[number].display_in_math() for number in numbers]
+        for number, tex in zip(numbers, write_into_formula(around, values), strict=True):
+            place = replace(slots[number].place, in_math=True, indent=None)
+            slots[number] = replace(slots[number], place=place, tex=tex)
+    for span, text in sorted(edits, key=lambda edit: -edit[0].start):
+        masked = masked[: span.start] + text + masked[span.end :]
     return masked

@@ -27,6 +27,7 @@ class PandocTarget(Target):
     """For exports that hand markdown to pandoc, which drops HTML."""
 
     is_pandoc = True
+    dollar = r"\$"
     line_break: ClassVar[str] = " "
 
     def text(self, text: str, place: Place) -> str:

@@ -30,6 +30,8 @@ class Target:
     #: The rich forms, best first. JupyterLab and GitHub show no SVG attachment.
     forms: ClassVar[tuple[str, ...]] = ("text/html", "text/markdown", "text/latex", *_BITMAPS, SVG)
     is_pandoc: ClassVar[bool] = False
+    #: A dollar sign that opens no formula.
+    dollar: ClassVar[str] = escape_commonmark("$")
 
     def __init__(self, store: ImageStore) -> None:
         self.store = store

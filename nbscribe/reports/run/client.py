@@ -14,6 +14,7 @@ from nbformat import NotebookNode
 from traitlets import Float
 
 from nbscribe.embedded.headless import collect
+from nbscribe.origin import NO_CODE, extend_origin
 from nbscribe.reports.problems import Problem
 from nbscribe.syntax.tokenizer import find_expressions
 from nbscribe.values import (
@@ -21,6 +22,8 @@ from nbscribe.values import (
     describe_failure,
     expressions_enabled,
     is_stored_value,
+    take_values,
+    with_origin,
     write_value,
 )
 
@@ -28,6 +31,8 @@ from .kernelcode import Request, build_requests, read_results
 
 #: In the resources: a list of the expressions that failed.
 PROBLEMS_KEY = "nbscribe_problems"
+#: In the resources: the code that was above each cell in the file, by the cell's identity.
+ABOVE_KEY = "nbscribe_code_above"
 DEFAULT_MAX_VALUE_SIZE = 5.0
 
 _OUTPUT_SECONDS = 60
@@ -46,6 +51,10 @@ class ExpressionClient(NotebookClient):
     #: Whether a value stays when the kernel answers with nothing, as it does in JupyterLab.
     keeps_unanswered_values = False
 
+    def reset_execution_trackers(self) -> None:
+        super().reset_execution_trackers()
+        self._origin = NO_CODE
+
     async def async_start_new_kernel(self, **options: Any) -> None:
         """Tell the kernel which notebook holds its embedded data."""
         file = self._notebook_file() or self._temporary_copy()
@@ -61,6 +70,10 @@ class ExpressionClient(NotebookClient):
         execution_count: int | None = None,
         store_history: bool = True,
     ) -> NotebookNode:
+        # From now on values come from the cells as they are here, not as they were in the file.
+        self.resources.pop(ABOVE_KEY, None)
+        if not self._is_skipped(cell):
+            self._origin = extend_origin(self._origin, cell)
         cell = await super().async_execute_cell(cell, cell_index, execution_count, store_history)
         if self.has_expressions(cell):
             await self._evaluate(cell, cell_index)
@@ -74,9 +87,20 @@ class ExpressionClient(NotebookClient):
         return (
             cell.cell_type == "markdown"
             and expressions_enabled(self.nb)
-            and self.skip_cells_with_tag not in cell.metadata.get("tags", [])
+            and not self._is_skipped(cell)
             and bool(find_expressions(cell.source))
         )
+
+    def forget_results(self, cells: list[NotebookNode]) -> None:
+        """Keep results of an earlier run from passing for those of one that stopped."""
+        for cell in cells:
+            if cell.cell_type == "code":
+                cell.update(outputs=[], execution_count=None)
+            elif self.has_expressions(cell):
+                take_values(cell)
+
+    def _is_skipped(self, cell: NotebookNode) -> bool:
+        return self.skip_cells_with_tag in cell.metadata.get("tags", [])
 
     async def _evaluate(self, cell: NotebookNode, index: int) -> None:
         codes = {found.text: found.code for found in find_expressions(cell.source)}
@@ -94,7 +118,8 @@ class ExpressionClient(NotebookClient):
         }
         for text, value in zip(codes, values, strict=True):
             if value:
-                attachments[text] = write_value(value)
+                origin = self._origin if "displays" in value else None
+                attachments[text] = with_origin(write_value(value), origin)
             elif not self.keeps_unanswered_values:
                 attachments.pop(text, None)
             if reason := describe_failure(value) if value else "the kernel gave no value":

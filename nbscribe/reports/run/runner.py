@@ -1,4 +1,4 @@
-"""The run behind `nbscribe execute`."""
+"""The run behind `nbscribe execute` and `nbscribe verify`."""
 
 import re
 from collections.abc import Callable
@@ -12,7 +12,6 @@ from nbformat import NotebookNode
 from nbscribe.embedded.headless import collect
 from nbscribe.reports.problems import Problem
 from nbscribe.syntax.tokenizer import find_expressions
-from nbscribe.values import take_values
 
 from .client import PROBLEMS_KEY, ExpressionClient
 
@@ -21,6 +20,8 @@ from .client import PROBLEMS_KEY, ExpressionClient
 class Outcome:
     #: The expressions that failed.
     problems: list[Problem]
+    #: The indices of the cells whose expressions were evaluated.
+    evaluated: list[int]
     #: What ended the run early, if anything did.
     stopped_by: Problem | None = None
     traceback: str = ""
@@ -30,6 +31,8 @@ def run_notebook(
     notebook: NotebookNode,
     file: Path,
     on_cell: Callable[[int, int, NotebookNode], None],
+    *,
+    keeps_unanswered_values: bool = True,
     **options: Any,
 ) -> Outcome:
     """Run `notebook`, changing it. `on_cell` is told of each cell to run, and how many there are.
@@ -45,7 +48,8 @@ def run_notebook(
         shell_timeout_interval=1,
         **options,
     )
-    client.keeps_unanswered_values = True
+    client.keeps_unanswered_values = keeps_unanswered_values
+    evaluated = []
     stopped_by, traceback = None, ""
     # Unlike `execute`, this leaves the notebook's `language_info` as it is.
     with client.setup_kernel():
@@ -57,7 +61,7 @@ def run_notebook(
             except (CellExecutionError, CellTimeoutError, DeadKernelError) as error:
                 stopped_by = Problem(_reason(error, client), index, _subject(cell))
                 traceback = _traceback(cell)
-                _clear(notebook.cells[index + (cell.cell_type == "code") :], client)
+                client.forget_results(notebook.cells[index + (cell.cell_type == "code") :])
                 collect(notebook)
                 client.shutdown_kernel = "immediate"
                 break
@@ -65,8 +69,10 @@ def run_notebook(
                 # A busy kernel that is asked politely prints tracebacks as it goes.
                 client.shutdown_kernel = "immediate"
                 raise
+            if client.has_expressions(cell):
+                evaluated.append(index)
     client.set_widgets_metadata()
-    return Outcome(client.resources.get(PROBLEMS_KEY, []), stopped_by, traceback)
+    return Outcome(client.resources.get(PROBLEMS_KEY, []), evaluated, stopped_by, traceback)
 
 
 def _reason(error: Exception, client: ExpressionClient) -> str:
@@ -87,12 +93,3 @@ def _subject(cell: NotebookNode) -> str:
 def _traceback(cell: NotebookNode) -> str:
     lines = [line for output in cell.get("outputs", []) for line in output.get("traceback", [])]
     return re.sub(r"\x1b\[[0-9;]*m", "", "\n".join(lines))
-
-
-def _clear(cells: list[NotebookNode], client: ExpressionClient) -> None:
-    """Keep results of an earlier run from passing for those of this one."""
-    for cell in cells:
-        if cell.cell_type == "code":
-            cell.update(outputs=[], execution_count=None)
-        elif client.has_expressions(cell):
-            take_values(cell)
