@@ -1,5 +1,6 @@
 // The services through which features meet. None of them is public.
 import type { MarkdownCell } from '@jupyterlab/cells';
+import type { NotebookPanel } from '@jupyterlab/notebook';
 import type { IRenderMimeRegistry } from '@jupyterlab/rendermime';
 import { Token } from '@lumino/coreutils';
 import type { ISignal } from '@lumino/signaling';
@@ -57,7 +58,19 @@ export const IComparisons = new Token<IComparisons>(
   'Shows two versions of a notebook side by side.'
 );
 
+/** An expression whose value is missing, failed, outdated or still being computed. */
+export interface IDoubt {
+  /** The index of its cell. */
+  readonly cell: number;
+  readonly text: string;
+  readonly reason: string;
+}
+
 export interface IInlineValues {
+  /** What should be known before a notebook goes to its reader. */
+  doubts(context: NotebookContext): IDoubt[];
+  /** Run all cells. Resolves when their values have come too. */
+  runAll(panel: NotebookPanel): Promise<void>;
   /** Show a cell's stored values, sanitized, where there is no notebook panel and no kernel. */
   preview(cell: MarkdownCell, rendermime: IRenderMimeRegistry): void;
 }

@@ -66,14 +66,16 @@ test('the Export menu and a frozen copy show the values', async ({
 
   const download = page.waitForEvent('download');
   await lab.start('notebook:export-to-format', { format: 'slides' });
+  await lab.answer('Export Anyway');
   const chunks = await (await (await download).createReadStream()).toArray();
   expect(Buffer.concat(chunks).toString()).toContain('Total *42* <img');
 
   await lab.start('nbscribe:freeze');
-  await expect(lab.dialog).toContainText('<< b >>: it has no stored value');
-  await lab.answer('Save');
+  await expect(lab.dialog).toContainText('<< b >>: Not evaluated yet');
+  await lab.answer('Save Anyway');
   await page.getByRole('button', { name: 'Open', exact: true }).waitFor();
   await lab.start('nbscribe:freeze');
+  await lab.answer('Save Anyway');
   await expect(lab.dialog).toContainText('Replace report.frozen.ipynb?');
   await lab.answer('Cancel');
   expect(lab.text()).toBe(original);

@@ -46,6 +46,11 @@ export function sourceOf(cell: ICellModel): string {
   return cell.sharedModel.getSource();
 }
 
+export function hasTag(cell: ICellModel, tag: string): boolean {
+  const tags: unknown = cell.getMetadata('tags');
+  return Array.isArray(tags) && tags.includes(tag);
+}
+
 /** The notebook that the user is working in, if that is what they are doing. */
 export function activeNotebook(
   app: JupyterFrontEnd,

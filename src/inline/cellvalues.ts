@@ -1,12 +1,21 @@
 import type { ICellModel } from '@jupyterlab/cells';
 import { Signal, type ISignal } from '@lumino/signaling';
 import type { IExpression } from '../core/expressions/candidates';
-import { digest } from '../core/digest';
+import {
+  comesFrom,
+  DISORDERED,
+  isOutdated,
+  STOPPED,
+  type ICodeAbove
+} from '../core/expressions/origin';
 import type { JsonObject } from '../core/json';
 import {
   isStoredValue,
   limitSize,
+  originOf,
   readValue,
+  valueDigest,
+  withOrigin,
   writeValue,
   type Value
 } from '../core/expressions/storedvalue';
@@ -24,6 +33,18 @@ export type ValueState =
   | 'error'
   | 'blocked';
 
+/**
+ * Why a value is stale. The first three are read from its origin: the code above it is other
+ * code, had not run in order, or stopped a run. The last is known only to this page.
+ */
+export type Staleness = 'other-code' | 'not-run' | 'stopped' | 'run-since';
+
+/** Why an evaluation gave no value, and whether that ended a run which should have given one. */
+export interface IProblem {
+  readonly problem: string;
+  readonly isStop: boolean;
+}
+
 /** How one expression is to be shown. */
 export interface IShownValue {
   readonly expression: IExpression;
@@ -32,12 +53,20 @@ export interface IShownValue {
   readonly value: Value | null;
   /** Whether `value` may be shown unsanitized. */
   readonly trusted: boolean;
+  readonly staleness?: Staleness;
   /** Why the last run left this expression as it was. */
   readonly problem?: string;
 }
 
 /** Orders what happens in a kernel: a later request or restart has a larger number. */
 export type Moment = number;
+
+interface IComputed {
+  readonly digest: string;
+  readonly at: Moment;
+  /** Whether it was outdated from the start. */
+  readonly hadNotRun: boolean;
+}
 
 /** The values of one markdown cell, and all that is known of them but never saved. */
 export class CellValues {
@@ -75,32 +104,42 @@ export class CellValues {
   }
 
   show(expression: IExpression): IShownValue {
+    const { trust } = this._notebook;
+    return trust && !trust.mayRun(expression.code)
+      ? { expression, state: 'blocked', value: null, trusted: false }
+      : this.stored(expression);
+  }
+
+  /** What an export would show, which asks for no trust. */
+  stored(expression: IExpression): IShownValue {
     const { trust, sizeLimit } = this._notebook;
-    if (trust && !trust.mayRun(expression.code)) {
-      return { expression, state: 'blocked', value: null, trusted: false };
-    }
     const attachment = attachmentsOf(this._model)[expression.text];
     const value = cachedValue(attachment, sizeLimit);
     const computed = this._computed.get(expression.text);
-    const isOwn = !!value && computed?.digest === digest(attachment);
+    const isOwn = !!value && computed?.digest === valueDigest(attachment);
     let state: ValueState;
+    let staleness: Staleness | undefined;
     if (this._pending.has(expression.text)) {
       state = 'pending';
     } else if (!value) {
       state = 'unevaluated';
     } else if (!('displays' in value)) {
       state = 'error';
-    } else if (isOwn) {
-      state =
-        computed.at > Math.max(this._outdatedAt, this._restartedAt)
-          ? 'fresh'
-          : 'stale';
     } else {
-      state = this._outdatedAt > 0 ? 'stale' : 'cached';
+      staleness = this._staleness(attachment, isOwn ? computed : undefined);
+      state = staleness ? 'stale' : isOwn ? 'fresh' : 'cached';
     }
     const trusted = !!value && (trust ? trust.trustsValue(attachment) : isOwn);
     const problem = this._problems.get(expression.text);
-    return { expression, state, value, trusted, problem };
+    return { expression, state, value, trusted, staleness, problem };
+  }
+
+  /** The expressions that show as stale. */
+  stale(): IExpression[] {
+    // Most cells can be answered for without being tokenized.
+    return this._rerunAt + this._restartedAt > 0 || this._outdated().length > 0
+      ? this.find().filter(found => this.show(found).state === 'stale')
+      : [];
   }
 
   /** The distinct expressions that may be sent to the kernel. */
@@ -121,23 +160,47 @@ export class CellValues {
     this.notify();
   }
 
-  /** End what `begin` began, with a value or a problem for each expression. */
-  finish(outcomes: ReadonlyMap<string, Value | string>, at: Moment): void {
-    const stored = attachmentsOf(this._model);
+  /**
+   * End what `begin` began, with a value or a problem for each expression.
+   *
+   * @param origin That of the values.
+   */
+  finish(
+    outcomes: ReadonlyMap<string, Value | IProblem>,
+    at: Moment,
+    origin: string
+  ): void {
+    const above = this._notebook.codeAbove(this._model);
     const changes: JsonObject = {};
     for (const [text, outcome] of outcomes) {
       if (this._pending.get(text) !== at) {
         continue;
       }
       this._pending.delete(text);
-      if (typeof outcome === 'string') {
-        this._problems.set(text, outcome);
+      const stored = attachmentsOf(this._model)[text];
+      const isCurrent = !!above && comesFrom(stored, above);
+      if ('problem' in outcome) {
+        this._problems.set(text, outcome.problem);
+        // The code is the same but no longer gets this far, and the file must say so.
+        if (outcome.isStop && isCurrent) {
+          changes[text] = withOrigin(stored as JsonObject, STOPPED);
+        }
         continue;
       }
-      const attachment = writeValue(outcome);
-      this._computed.set(text, { digest: digest(attachment), at });
+      const attachment = withOrigin(
+        writeValue(outcome),
+        'displays' in outcome ? origin : undefined
+      );
+      const digest = valueDigest(attachment);
+      const hadNotRun = !!above && isOutdated(attachment, above);
+      this._computed.set(text, { digest, at, hadNotRun });
       this._notebook.trust?.addComputedValue(attachment);
-      if (!stored[text] || digest(stored[text]) !== digest(attachment)) {
+      // A value that this very code is known to give stays current, however it came this time.
+      const isKnown =
+        !!stored &&
+        valueDigest(stored) === digest &&
+        (isCurrent || originOf(stored) === originOf(attachment));
+      if (!isKnown) {
         changes[text] = attachment;
       }
     }
@@ -170,6 +233,7 @@ export class CellValues {
     if (from && computed) {
       this._computed.set(text, computed);
       this._outdatedAt = Math.max(this._outdatedAt, from._outdatedAt);
+      this._rerunAt = Math.max(this._rerunAt, from._rerunAt);
       this._restartedAt = from._restartedAt;
     }
     if (!Object.hasOwn(attachmentsOf(this._model), text)) {
@@ -181,7 +245,21 @@ export class CellValues {
   /** Note that a code cell above this one ran. */
   outdate(at: Moment): void {
     this._outdatedAt = Math.max(this._outdatedAt, at);
+    // A run of other code says nothing about these values, should the edit be undone.
+    const stored = Object.values(attachmentsOf(this._model));
+    if (this._outdated().length < stored.filter(isStoredValue).length) {
+      this._rerunAt = this._outdatedAt;
+    }
     this.notify();
+  }
+
+  /** Note that the code above may have been edited. Nothing is redrawn unless a state changes. */
+  recheck(): void {
+    const outdated = this._outdated().join('\n');
+    if (outdated !== this._checked) {
+      this.notify();
+      this._checked = outdated;
+    }
   }
 
   /** Note that the kernel which computed the values is gone. */
@@ -204,7 +282,38 @@ export class CellValues {
   }
 
   notify(): void {
+    this._checked = null;
     this._changed.emit();
+  }
+
+  private _staleness(
+    attachment: unknown,
+    computed: IComputed | undefined
+  ): Staleness | undefined {
+    if (this._isOutdated(attachment)) {
+      const origin = originOf(attachment);
+      if (origin === STOPPED) {
+        return 'stopped';
+      }
+      return origin === DISORDERED || computed?.hadNotRun
+        ? 'not-run'
+        : 'other-code';
+    }
+    const since = Math.max(this._rerunAt, computed ? this._restartedAt : 0);
+    return since > (computed?.at ?? 0) ? 'run-since' : undefined;
+  }
+
+  /** The keys of the stored values whose origin is not the code above. */
+  private _outdated(): string[] {
+    const stored = attachmentsOf(this._model);
+    return Object.keys(stored).filter(key => this._isOutdated(stored[key]));
+  }
+
+  private _isOutdated(attachment: unknown): boolean {
+    const above =
+      originOf(attachment) !== undefined &&
+      this._notebook.codeAbove(this._model);
+    return !!above && isOutdated(attachment, above);
   }
 
   private _onContentChanged(): void {
@@ -217,15 +326,19 @@ export class CellValues {
   }
 
   // The three maps are keyed by the expression as written.
-  private _computed = new Map<string, { digest: string; at: Moment }>();
+  private _computed = new Map<string, IComputed>();
   private _pending = new Map<string, Moment>();
   private _problems = new Map<string, string>();
 
   private _changed = new Signal<this, void>(this);
+  private _checked: string | null = null;
   private _found?: { source: string; expressions: readonly IExpression[] };
   private _model: ICellModel;
   private _notebook: CellValues.INotebook;
+  /** When a code cell above last ran. */
   private _outdatedAt: Moment = 0;
+  /** When one last did so as the code that the values came from. */
+  private _rerunAt: Moment = 0;
   private _restartedAt: Moment = 0;
   private _source: string;
 }
@@ -244,6 +357,8 @@ export namespace CellValues {
     readonly sizeLimit: number;
     /** Without it every expression may run, and only values computed here are trusted. */
     readonly trust: INotebookTrust | null;
+    /** `null` where a cell is shown without its notebook. */
+    codeAbove(cell: ICellModel): ICodeAbove | null;
   }
 }
 

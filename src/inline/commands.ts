@@ -2,6 +2,7 @@ import type { NotebookPanel } from '@jupyterlab/notebook';
 import { addNotebookCommand, type ICommandHost } from '../host/commands';
 import { setNotebookOption } from '../host/notebookoptions';
 import type { Runner } from './runner';
+import { showNextStale } from './stalecount';
 
 interface IOptions extends ICommandHost {
   runnerOf: (panel: NotebookPanel) => Runner;
@@ -15,6 +16,11 @@ export function addCommands({ runnerOf, ...host }: IOptions): void {
     category,
     label: trans.__('Refresh Inline Values'),
     execute: panel => runnerOf(panel).run(runnerOf(panel).values.among())
+  });
+  addNotebookCommand(host, 'nbscribe:next-outdated-value', {
+    category,
+    label: trans.__('Go to Next Outdated Value'),
+    execute: panel => showNextStale(panel, runnerOf(panel).values)
   });
   addNotebookCommand(host, 'nbscribe:toggle-live-values', {
     category,

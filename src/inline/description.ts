@@ -1,6 +1,6 @@
 import type { TranslationBundle } from '@jupyterlab/translation';
 import { formatSize } from '../host/format';
-import type { IShownValue } from './cellvalues';
+import type { IShownValue, Staleness } from './cellvalues';
 
 const MAX_MESSAGE_LENGTH = 1000;
 
@@ -13,7 +13,7 @@ export function describeValue(
 }
 
 function describeState(
-  { state, value, problem }: IShownValue,
+  { state, value, staleness, problem }: IShownValue,
   trans: TranslationBundle
 ): string {
   if (state === 'pending') {
@@ -38,12 +38,32 @@ function describeState(
       formatSize(value.tooLarge.limit)
     );
   }
-  if (state === 'stale') {
-    return trans.__(
-      'May be out of date: code above it has run since, or the kernel has restarted.'
-    );
+  if (staleness) {
+    return describeStaleness(staleness, trans);
   }
   return state === 'fresh'
     ? trans.__('Computed by this kernel.')
     : trans.__('Read from the file.');
+}
+
+function describeStaleness(
+  staleness: Staleness,
+  trans: TranslationBundle
+): string {
+  switch (staleness) {
+    case 'other-code':
+      return trans.__(
+        'Outdated: the code above it is not the code that had run when it was computed.'
+      );
+    case 'not-run':
+      return trans.__(
+        'Outdated: when it was computed, the code above it had not all run, in order and as it is written.'
+      );
+    case 'stopped':
+      return trans.__('Outdated: the last run stopped before it got here.');
+    case 'run-since':
+      return trans.__(
+        'May be out of date: code above it has run since, or the kernel has restarted.'
+      );
+  }
 }

@@ -3,6 +3,7 @@ import type { INotebookModel } from '@jupyterlab/notebook';
 import type { IDisposable } from '@lumino/disposable';
 import { Signal, type ISignal } from '@lumino/signaling';
 import { expressionsEnabled, METADATA_KEY } from '../core/notebookoptions';
+import type { ICodeAbove } from '../core/expressions/origin';
 import { isStoredValue } from '../core/expressions/storedvalue';
 import { attachmentsOf } from '../host/cellattachments';
 import { cellsEdited, type ICellsEdit } from '../host/editwatcher';
@@ -10,6 +11,7 @@ import { getNotebookOption } from '../host/notebookoptions';
 import { sourceOf } from '../host/notebooks';
 import type { INotebookTrust } from '../tokens';
 import { CellValues } from './cellvalues';
+import { CodeIndex } from './codeindex';
 import { sizeLimitOf, type InlineSettings } from './settings';
 
 /** The values of one notebook, shared by all its views. */
@@ -19,12 +21,15 @@ export class NotebookValues implements CellValues.INotebook, IDisposable {
     this.trust = options.trust;
     this._settings = options.settings;
     this._enabled = expressionsEnabled(this.model.getMetadata(METADATA_KEY));
+    this.code = new CodeIndex(this.model);
+    this.code.changed.connect(this._onCodeChanged, this);
     cellsEdited(this.model).connect(this._onEdited, this);
     this.model.metadataChanged.connect(this._onMetadataChanged, this);
     this.trust?.changed.connect(this._notifyAll, this);
     this._settings.changed.connect(this._notifyAll, this);
   }
 
+  readonly code: CodeIndex;
   readonly model: INotebookModel;
   readonly trust: INotebookTrust | null;
 
@@ -49,6 +54,10 @@ export class NotebookValues implements CellValues.INotebook, IDisposable {
 
   get isDisposed(): boolean {
     return this._isDisposed;
+  }
+
+  codeAbove(cell: ICellModel): ICodeAbove {
+    return this.code.above(cell);
   }
 
   /** The values of a markdown cell. Made on demand: a cell without `<<` costs nothing. */
@@ -99,11 +108,16 @@ export class NotebookValues implements CellValues.INotebook, IDisposable {
   dispose(): void {
     this._isDisposed = true;
     this._byId.clear();
+    this.code.dispose();
     Signal.clearData(this);
   }
 
   private _onCellChanged(values: CellValues): void {
     this._cellChanged.emit(values);
+  }
+
+  private _onCodeChanged(): void {
+    this.among().forEach(values => values.recheck());
   }
 
   private _onMetadataChanged(): void {

@@ -3,7 +3,7 @@ import type {
   JupyterFrontEndPlugin
 } from '@jupyterlab/application';
 import { ICommandPalette } from '@jupyterlab/apputils';
-import { INotebookTracker } from '@jupyterlab/notebook';
+import { INotebookTracker, type NotebookPanel } from '@jupyterlab/notebook';
 import { IRenderMimeRegistry } from '@jupyterlab/rendermime';
 import { ISettingRegistry } from '@jupyterlab/settingregistry';
 import { ITableOfContentsTracker } from '@jupyterlab/toc';
@@ -14,6 +14,7 @@ import { Settings } from '../host/settings';
 import { IExpressionTrust, IInlineValues } from '../tokens';
 import { CellValues } from './cellvalues';
 import { addCommands } from './commands';
+import { findDoubts } from './doubts';
 import { NotebookValues } from './notebookvalues';
 import { OutlineValues } from './outline';
 import { bindRenderers } from './panelbinding';
@@ -25,6 +26,7 @@ import {
 import { warnOfOtherRenderer } from './otherrenderer';
 import { Runner } from './runner';
 import { INLINE_DEFAULTS, sizeLimitOf } from './settings';
+import { StaleCount } from './stalecount';
 import { ValueTooltip } from './tooltip';
 
 export const inlinePlugin: JupyterFrontEndPlugin<IInlineValues> = {
@@ -52,7 +54,7 @@ export const inlinePlugin: JupyterFrontEndPlugin<IInlineValues> = {
     translator: ITranslator | null
   ): IInlineValues => {
     const trans = bundleOf(translator);
-    const tooltip = new ValueTooltip(trans);
+    const tooltip = new ValueTooltip(app.shell.node, trans);
     const settings = new Settings(registry, inlinePlugin.id, INLINE_DEFAULTS);
 
     const stock = rendermime.getFactory(MARKDOWN_MIME);
@@ -107,13 +109,33 @@ export const inlinePlugin: JupyterFrontEndPlugin<IInlineValues> = {
       runnerOf: panel => runnerOf(panel.context)
     });
 
+    const runAll = async (panel: NotebookPanel): Promise<void> => {
+      // JupyterLab's command acts on the current notebook.
+      app.shell.activateById(panel.id);
+      await app.commands.execute('notebook:run-all-cells');
+      await runnerOf(panel.context).settled();
+    };
+    extendPanels(
+      app,
+      panel =>
+        new StaleCount({
+          panel,
+          values: runnerOf(panel.context).values,
+          runAll: () => void runAll(panel),
+          trans
+        })
+    );
+
     return {
+      runAll,
+      doubts: context => findDoubts(runnerOf(context).values, trans),
       preview: ({ model, renderer }, rendermime) => {
         if (renderer instanceof ExpressionRenderer) {
           const notebook = {
             enabled: true,
             sizeLimit: sizeLimitOf(settings),
-            trust: null
+            trust: null,
+            codeAbove: () => null
           };
           renderer.bind({
             values: () => new CellValues({ model, notebook }),

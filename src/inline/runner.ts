@@ -13,13 +13,15 @@ import { Signal } from '@lumino/signaling';
 import type { IExpression } from '../core/expressions/candidates';
 import type { Value } from '../core/expressions/storedvalue';
 import { kernelLanguage } from '../host/kernellanguage';
-import { sourceOf } from '../host/notebooks';
+import { hasTag, sourceOf } from '../host/notebooks';
 import type { CellValues, Moment } from './cellvalues';
 import { evaluate, type Failure } from './evaluate';
+import { KernelRuns } from './kernelruns';
 import { KernelWait } from './kernelwait';
 import type { NotebookValues } from './notebookvalues';
 
 const WARNING_MS = 5000;
+const STOPS: readonly Failure[] = ['aborted', 'interrupted', 'kernel-gone'];
 
 interface IRunArgs {
   notebook: Notebook;
@@ -39,6 +41,8 @@ export class Runner implements IDisposable {
     this._session = options.sessionContext;
     this._trans = options.trans;
     this._wait = new KernelWait(this._session);
+    const { code, model } = this.values;
+    this._runs = new KernelRuns({ code, model, session: this._session });
     NotebookActions.executionScheduled.connect(this._onScheduled, this);
     NotebookActions.executed.connect(this._onExecuted, this);
     NotebookActions.selectionExecuted.connect(this._onRunEnded, this);
@@ -54,7 +58,26 @@ export class Runner implements IDisposable {
   }
 
   /** Evaluate the expressions of `cells` together. Resolves when none of them is pending. */
-  async run(cells: readonly CellValues[]): Promise<void> {
+  run(cells: readonly CellValues[]): Promise<void> {
+    const run = this._run(cells).finally(() => this._evaluations.delete(run));
+    this._evaluations.add(run);
+    return run;
+  }
+
+  /** Resolves when no expression is pending. */
+  async settled(): Promise<void> {
+    await Promise.all(this._evaluations);
+  }
+
+  dispose(): void {
+    this._due = [];
+    this._runs.dispose();
+    this._wait.dispose();
+    this.values.dispose();
+    Signal.clearData(this);
+  }
+
+  private async _run(cells: readonly CellValues[]): Promise<void> {
     const jobs = jobsOf(cells);
     if (jobs.length === 0) {
       return;
@@ -78,13 +101,6 @@ export class Runner implements IDisposable {
       }));
       return this._evaluate(outcome, due, this._begin(due));
     });
-  }
-
-  dispose(): void {
-    this._due = [];
-    this._wait.dispose();
-    this.values.dispose();
-    Signal.clearData(this);
   }
 
   private async _evaluate(
@@ -115,16 +131,20 @@ export class Runner implements IDisposable {
     resultAt: (index: number) => Value | Failure
   ): void {
     let index = 0;
+    const isOpen = !this.isDisposed && !this.values.model.isDisposed;
+    const originIn = isOpen ? this._runs.origins(at) : null;
     for (const { values, expressions } of jobs) {
       const outcomes = expressions.map(({ text }) => {
         const result = resultAt(index++);
         return [
           text,
-          typeof result === 'string' ? this._explain(result) : result
+          typeof result === 'string'
+            ? { problem: this._explain(result), isStop: STOPS.includes(result) }
+            : result
         ] as const;
       });
-      if (this.values.has(values)) {
-        values.finish(new Map(outcomes), at);
+      if (originIn && this.values.has(values)) {
+        values.finish(new Map(outcomes), at, originIn(values.model));
       } else {
         values.abandon();
       }
@@ -175,7 +195,8 @@ export class Runner implements IDisposable {
     }
     this._runDue();
     if (this._wait.admit(notebook, cell)) {
-      this._running.set(cell.model, ++this._now);
+      const previous = notebook.widgets[notebook.widgets.indexOf(cell) - 1];
+      this._runs.start(cell.model, previous?.model, ++this._now);
     }
   }
 
@@ -188,10 +209,8 @@ export class Runner implements IDisposable {
       queueMicrotask(() => this._runDue());
       return;
     }
-    const at = this._running.get(cell.model);
-    this._running.delete(cell.model);
-    const aborted = error && error.errorName === undefined;
-    if (at !== undefined && !aborted) {
+    const at = this._runs.end(cell.model, outcomeOf(cell.model, error));
+    if (at !== null) {
       this.values.below(cell.model).forEach(values => values.outdate(at));
       this._ranAbove.push(cell.model);
     }
@@ -224,10 +243,7 @@ export class Runner implements IDisposable {
 
   /** Waits for the end of a run, and leaves alone what that run itself evaluates. */
   private _refreshLive(failed: boolean): void {
-    const stillRunning = [...this._running.keys()].some(
-      cell => !cell.isDisposed
-    );
-    if (stillRunning && !failed) {
+    if (this._runs.isBusy && !failed) {
       return;
     }
     const ran = this._ranAbove.splice(0);
@@ -244,13 +260,13 @@ export class Runner implements IDisposable {
       status === 'autorestarting' ||
       status === 'dead'
     ) {
+      this._runs.clear();
       this._onKernelGone();
     }
   }
 
   private _onKernelGone(): void {
     const at = ++this._now;
-    this._running.clear();
     if (!this.values.model.isDisposed) {
       this.values.among().forEach(values => values.noteRestart(at));
     }
@@ -258,9 +274,10 @@ export class Runner implements IDisposable {
 
   /** Markdown cells that have just been run. */
   private _due: ICellModel[] = [];
+  private _evaluations = new Set<Promise<void>>();
   private _now: Moment = 0;
   private _ranAbove: ICellModel[] = [];
-  private _running = new Map<ICellModel, Moment>();
+  private _runs: KernelRuns;
   private _session: ISessionContext;
   private _trans: TranslationBundle;
   private _wait: KernelWait;
@@ -280,4 +297,18 @@ function jobsOf(cells: readonly CellValues[]): IJob[] {
   return cells
     .map(values => ({ values, expressions: values.runnable() }))
     .filter(job => job.expressions.length > 0);
+}
+
+function outcomeOf(
+  cell: ICellModel,
+  error: IRunArgs['error']
+): 'done' | 'failed' | 'aborted' {
+  if (error && error.errorName === undefined) {
+    return 'aborted';
+  }
+  // With this tag Run All goes on, and so does a headless run.
+  const isExpected =
+    error?.errorName !== 'KeyboardInterrupt' &&
+    hasTag(cell, 'raises-exception');
+  return !error || isExpected ? 'done' : 'failed';
 }

@@ -1,18 +1,22 @@
 import type { TranslationBundle } from '@jupyterlab/translation';
+import { HoverBox } from '@jupyterlab/ui-components';
 import type { IShownValue } from './cellvalues';
 import { describeValue } from './description';
 
 // eslint-disable-next-line no-control-regex
 const ANSI_COLOR = /\x1b\[[\d;]*m/g;
 const HOVER_DELAY_MS = 300;
-const MARGIN = 8;
+const GAP = 4;
+const MAX_HEIGHT_SHARE = 0.4;
 const MAX_TRACEBACK_LENGTH = 10_000;
 
 type Lookup = () => IShownValue | null;
 
 /** The one tooltip for all values. A `title` would show neither on focus nor a traceback. */
 export class ValueTooltip {
-  constructor(trans: TranslationBundle) {
+  /** @param shell The element that it stays inside. */
+  constructor(shell: HTMLElement, trans: TranslationBundle) {
+    this._shell = shell;
     this._trans = trans;
     this._node.className = 'jp-nbscribe-tooltip jp-ThemedContainer';
     this._node.id = 'jp-nbscribe-tooltip';
@@ -103,15 +107,16 @@ export class ValueTooltip {
   }
 
   private _place(): void {
-    const anchor = this._open?.anchor.getBoundingClientRect();
-    if (anchor) {
-      const { offsetWidth: width, offsetHeight: height, style } = this._node;
-      const fitsBelow = anchor.bottom + height + MARGIN < window.innerHeight;
-      const top = fitsBelow
-        ? anchor.bottom + MARGIN / 2
-        : anchor.top - height - MARGIN / 2;
-      const left = Math.min(anchor.left, window.innerWidth - width - MARGIN);
-      style.translate = `${Math.round(Math.max(left, MARGIN))}px ${Math.round(Math.max(top, MARGIN))}px`;
+    if (this._open) {
+      HoverBox.setGeometry({
+        anchor: this._open.anchor.getBoundingClientRect(),
+        host: this._shell,
+        node: this._node,
+        minHeight: 0,
+        maxHeight: window.innerHeight * MAX_HEIGHT_SHARE,
+        offset: { vertical: { above: -GAP, below: GAP } },
+        outOfViewDisplay: { left: 'stick-inside', right: 'stick-inside' }
+      });
     }
   }
 
@@ -129,6 +134,7 @@ export class ValueTooltip {
     lookup: Lookup;
     listeners: AbortController;
   } | null = null;
+  private _shell: HTMLElement;
   private _timer?: number;
   private _trans: TranslationBundle;
 }

@@ -2,27 +2,44 @@ import type { JupyterFrontEnd } from '@jupyterlab/application';
 import { Dialog, Notification, showDialog } from '@jupyterlab/apputils';
 import { PathExt } from '@jupyterlab/coreutils';
 import type { INotebookContent } from '@jupyterlab/nbformat';
+import type { NotebookPanel } from '@jupyterlab/notebook';
 import type { TranslationBundle } from '@jupyterlab/translation';
 import { unlessMissing } from '../host/errors';
-import type { NotebookContext } from '../host/notebooks';
 import type { ServerRoute } from '../host/server';
+import type { IInlineValues } from '../tokens';
+import { settleDoubts } from './doubts';
 import { problemList } from './lists';
 
 const NOTICE_MS = 10_000;
 
 interface IFrozen {
   content: INotebookContent;
-  /** The expressions that are left as text, each with the reason. */
+  /** The expressions that are outdated or left as text, each with the reason. */
   problems: string[];
+}
+
+interface IOptions {
+  app: JupyterFrontEnd;
+  route: ServerRoute;
+  values: IInlineValues | null;
+  trans: TranslationBundle;
 }
 
 /** Save a copy of what is on screen, whose values are ordinary markdown. */
 export async function saveFrozenCopy(
-  { commands, serviceManager: { contents } }: JupyterFrontEnd,
-  context: NotebookContext,
-  route: ServerRoute,
-  trans: TranslationBundle
+  panel: NotebookPanel,
+  { app, route, values, trans }: IOptions
 ): Promise<void> {
+  const { context } = panel;
+  const { commands, serviceManager } = app;
+  const { contents } = serviceManager;
+  const anyway = trans.__('Save Anyway');
+  if (!(await settleDoubts(panel, { values, anyway, trans }))) {
+    return;
+  }
+  const accepted = (values?.doubts(context) ?? []).map(
+    ({ cell, text }) => `cell ${cell + 1}: ${text}: `
+  );
   const path = context.path.replace(/(\.ipynb)?$/i, '.frozen.ipynb');
   const name = PathExt.basename(path);
   const { content, problems } = await route.request<IFrozen>(
@@ -31,7 +48,10 @@ export async function saveFrozenCopy(
     { content: context.model.toJSON() }
   );
   const existing = await unlessMissing(contents.get(path, { content: false }));
-  if (!(await confirm(name, !!existing, problems, trans))) {
+  const untold = problems.filter(
+    problem => !accepted.some(start => problem.startsWith(start))
+  );
+  if (!(await confirm(name, !!existing, untold, trans))) {
     return;
   }
   await contents.save(path, { type: 'notebook', format: 'json', content });

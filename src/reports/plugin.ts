@@ -6,8 +6,11 @@ import { ICommandPalette, IThemeManager } from '@jupyterlab/apputils';
 import { INotebookTracker, type NotebookPanel } from '@jupyterlab/notebook';
 import { ITranslator } from '@jupyterlab/translation';
 import { addNotebookCommand } from '../host/commands';
+import { wrapCommand } from '../host/document/patches';
 import { bundleOf } from '../host/translation';
 import { ServerRoute } from '../host/server';
+import { IInlineValues } from '../tokens';
+import { settleDoubts } from './doubts';
 import { saveFrozenCopy } from './freeze';
 import { importInto } from './import';
 import { PreviewTabs } from './previewtabs';
@@ -24,10 +27,11 @@ export const reportsPlugin: JupyterFrontEndPlugin<void> = {
     'Freezes a notebook, previews it as a document, and imports expressions.',
   autoStart: true,
   requires: [INotebookTracker],
-  optional: [ICommandPalette, IThemeManager, ITranslator],
+  optional: [IInlineValues, ICommandPalette, IThemeManager, ITranslator],
   activate: (
     app: JupyterFrontEnd,
     tracker: INotebookTracker,
+    values: IInlineValues | null,
     palette: ICommandPalette | null,
     themes: IThemeManager | null,
     translator: ITranslator | null
@@ -54,8 +58,15 @@ export const reportsPlugin: JupyterFrontEndPlugin<void> = {
     add('nbscribe:freeze', 'freeze', {
       label: trans.__('Save Frozen Copy'),
       failure: trans.__('Cannot Save a Frozen Copy'),
-      execute: ({ context }, route) =>
-        saveFrozenCopy(app, context, route, trans)
+      execute: (panel, route) =>
+        saveFrozenCopy(panel, { app, route, values, trans })
+    });
+    wrapCommand(app.commands, 'notebook:export-to-format', async execute => {
+      const panel = tracker.currentWidget;
+      const anyway = trans.__('Export Anyway');
+      return !panel || (await settleDoubts(panel, { values, anyway, trans }))
+        ? execute()
+        : undefined;
     });
     add('nbscribe:import-expressions', 'import', {
       label: trans.__('Import Expressions from Other Tools…'),

@@ -1,6 +1,8 @@
 // Every patch of JupyterLab, each with its reason. ui-tests/autosave.spec.ts tests them.
 import { SaveHandler } from '@jupyterlab/docmanager';
 import type { Contents } from '@jupyterlab/services';
+import type { CommandRegistry } from '@lumino/commands';
+import type { ReadonlyPartialJSONObject } from '@lumino/coreutils';
 import type { NotebookContext } from '../notebooks';
 
 export type Checkpointing = NotebookContext['createCheckpoint'];
@@ -77,4 +79,24 @@ export function wrapCheckpoint(
 ): void {
   const create = context.createCheckpoint.bind(context);
   context.createCheckpoint = () => around(create);
+}
+
+/**
+ * Pass each execution of one of JupyterLab's commands through `around`.
+ *
+ * A command cannot be replaced, and `commandExecuted` tells of it only once it has begun.
+ */
+export function wrapCommand(
+  commands: CommandRegistry,
+  wrapped: string,
+  around: (
+    execute: () => Promise<unknown>,
+    args: ReadonlyPartialJSONObject
+  ) => Promise<unknown>
+): void {
+  const execute = commands.execute.bind(commands);
+  commands.execute = (id, args) =>
+    id === wrapped
+      ? around(() => execute(id, args), args ?? {})
+      : execute(id, args);
 }
