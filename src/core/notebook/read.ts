@@ -22,13 +22,13 @@ export class ConflictError extends MalformedNotebookError {}
 const BULK: Deferrals = {
   cells: { '*': { outputs: true, source: true } },
   worksheets: { '*': { cells: { '*': { outputs: true } } } },
-  metadata: { widgets: true }
+  metadata: { widgets: true, synapse_widget: { state: true } }
 };
 
 /** @throws A `MalformedNotebookError` that names the cause. */
 export function readNotebook(raw: IBytes): INotebookFile {
   const bytes = asUtf8(raw);
-  const head = bytes.slice(0, Math.min(bytes.size, 256));
+  const head = bytes.slice(0, Math.min(bytes.size, 3));
   const start =
     head[0] === 0xef && head[1] === 0xbb && head[2] === 0xbf ? 3 : 0;
   let notebook;
@@ -41,7 +41,12 @@ export function readNotebook(raw: IBytes): INotebookFile {
   if (!isPlainObject(notebook)) {
     throw new MalformedNotebookError('not a notebook: the JSON is no object');
   }
-  return { notebook, crlf: head[head.indexOf(0x0a) - 1] === 0x0d };
+  return { notebook, crlf: hasCrlf(bytes) };
+}
+
+export function hasCrlf(bytes: IBytes): boolean {
+  const head = bytes.slice(0, Math.min(bytes.size, 256));
+  return head[head.indexOf(0x0a) - 1] === 0x0d;
 }
 
 function readSources(notebook: unknown): void {

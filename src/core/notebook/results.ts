@@ -1,5 +1,6 @@
 // Taking away what a kernel produced. These read no option, so none can be wrong.
 import { omit, type JsonObject } from '../json';
+import { pruneTables } from '../scrub/synapse';
 import { PLAIN_ACCESS } from './access';
 import { inlineValuesOf, mapCells, metadataOf } from './cells';
 
@@ -18,6 +19,10 @@ export function withoutCellResults(cell: JsonObject): JsonObject {
 }
 
 export function withoutResults(notebook: JsonObject): JsonObject {
-  const metadata = omit(metadataOf(notebook), 'widgets');
+  const metadata = pruneTables(
+    omit(metadataOf(notebook), 'widgets'),
+    [],
+    PLAIN_ACCESS
+  );
   return mapCells({ ...notebook, metadata }, withoutCellResults);
 }

@@ -11,6 +11,7 @@ import {
 } from '../notebook/cells';
 import { identify, matchCells, type ICellIdentity } from '../align/cells';
 import type { IScrubResult } from './rules';
+import { SYNAPSE_KEY } from './synapse';
 
 /** `{outputs}`, `{attachments}` or `{widgets}`; or the key under which the store has that. */
 export type KeptBlob = JsonObject | string;
@@ -94,11 +95,13 @@ export function keep(
         : { ...entry, ...lacking(cell, left ?? {}, 'trusted') };
     }
   );
-  const { widgets } = metadataOf(notebook);
+  const [before, after] = [notebook, result.notebook].map(metadataOf);
+  const state = ['widgets', SYNAPSE_KEY]
+    .filter(key => before[key] !== after[key])
+    .map(key => ({ [key]: before[key] }));
   return {
     cells,
-    widgets:
-      widgets === metadataOf(result.notebook).widgets ? [] : [{ widgets }],
+    widgets: state,
     ...lacking(notebook, result.notebook, 'widgets')
   };
 }

@@ -6,12 +6,16 @@ export interface IScrubOptions {
   readonly keepOutputs: boolean;
   /** In bytes, as `outputSize` counts them; 0 for no limit. Outranks `keepOutputs`. */
   readonly keepOutputsUnder: number;
+  /** Outranks every option and mark that would keep outputs, values or widget state. */
+  readonly removeAllOutputs: boolean;
   readonly keepCounts: boolean;
   readonly keepInlineValues: boolean;
   /** All of the volatile cell metadata, none of it, or these keys. */
   readonly keepCellMetadata: boolean | readonly string[];
   readonly keepNotebookMetadata: boolean;
   readonly removeNotebookMetadata: boolean;
+  /** Whether to remove what differs from run to run and from machine to machine. */
+  readonly normalizeMetadata: boolean;
   /** Such as `metadata.kernelspec` and `cell.metadata.tags`. */
   readonly removeKeys: readonly string[];
   readonly removeEmptyCells: boolean;
@@ -48,11 +52,13 @@ export const OPTIONS: {
 } = {
   keepOutputs: { type: 'boolean', default: false },
   keepOutputsUnder: { type: 'size', default: 0 },
+  removeAllOutputs: { type: 'boolean', default: false },
   keepCounts: { type: 'boolean', default: false },
   keepInlineValues: { type: 'boolean', default: false },
   keepCellMetadata: { type: 'booleanOrNames', default: false },
   keepNotebookMetadata: { type: 'boolean', default: false },
   removeNotebookMetadata: { type: 'boolean', default: false },
+  normalizeMetadata: { type: 'boolean', default: false },
   removeKeys: { type: 'keys', default: [] },
   removeEmptyCells: { type: 'boolean', default: false },
   removeTaggedCells: { type: 'names', default: [] },

@@ -12,7 +12,9 @@ import {
   type KeptBlob
 } from './kept';
 import type { IScrubOptions } from './options';
+import { withCarriedOrigins } from './origins';
 import { restoreOutputs } from './restore';
+import { SYNAPSE_KEY } from './synapse';
 import { mergeWidgets } from './widgets';
 
 /** A notebook of format 4, and which of the store's entries belongs to which of its cells. */
@@ -65,13 +67,18 @@ export function pair(
     kept && options?.scrubOnSave
       ? { ...owner, metadata: { ...kept, ...metadataOf(owner) } }
       : owner;
+  const whole = {
+    ...withMetadata(notebook, manifest.metadata),
+    cells: rows.map(({ cell, entry }) => withMetadata(cell, entry?.metadata))
+  };
+  const indices = rows.map(({ at }) => at);
   return {
-    notebook: {
-      ...withMetadata(notebook, manifest.metadata),
-      cells: rows.map(({ cell, entry }) => withMetadata(cell, entry?.metadata))
-    },
+    notebook:
+      rows.length > own.length
+        ? withCarriedOrigins(whole, own, indices, PLAIN_ACCESS)
+        : whole,
     entries: rows.map(({ entry }) => entry),
-    places: rows.map(({ at }) => at),
+    places: indices,
     parked: park(unmatched)
   };
 }
@@ -121,9 +128,12 @@ export function reattach(
   const state = widgets
     .map(blob => payloadOf(blob)?.widgets)
     .reduce((all, more) => mergeWidgets(all, more, PLAIN_ACCESS), undefined);
+  const tables = widgets
+    .map(blob => payloadOf(blob)?.[SYNAPSE_KEY])
+    .find(Boolean);
   const restored = restoreOutputs(
     notebook,
-    { cells: donors, metadata: { widgets: state } },
+    { cells: donors, metadata: { widgets: state, [SYNAPSE_KEY]: tables } },
     { matches: donors.map((_, index) => index), isRemainder }
   );
   // The server marked the file's cells, which says nothing about outputs from elsewhere.

@@ -8,6 +8,7 @@ import {
   metadataOf
 } from '../notebook/cells';
 import { identify, matchCells } from '../align/cells';
+import { restoreTables } from './synapse';
 import { mergeWidgets, pruneWidgets, shownWidgets } from './widgets';
 
 export interface IRestoreRequest {
@@ -68,13 +69,17 @@ export function restoreOutputs(
   const state = metadataOf(earlier).widgets;
   const needed =
     state && pruneWidgets(state, shownWidgets(changed, access), access);
-  if (!needed) {
-    return { notebook: result, restored };
-  }
-  const metadata = metadataOf(result);
-  const widgets = mergeWidgets(metadata.widgets, needed, access);
+  const own = metadataOf(result);
+  const metadata = restoreTables(
+    needed
+      ? { ...own, widgets: mergeWidgets(own.widgets, needed, access) }
+      : own,
+    metadataOf(earlier),
+    changed,
+    access
+  );
   return {
-    notebook: { ...result, metadata: { ...metadata, widgets } },
+    notebook: metadata === own ? result : { ...result, metadata },
     restored
   };
 }

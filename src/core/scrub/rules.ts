@@ -24,7 +24,15 @@ import {
   NOTEBOOK_PREFIX,
   removeAll
 } from './keys';
+import {
+  DISPLAY_NAME_KEY,
+  MACHINE_CELL_KEYS,
+  MACHINE_NOTEBOOK_KEYS,
+  withPlainDisplayName
+} from './machines';
 import { resolveOptions, type IScrubOptions } from './options';
+import { withCarriedOrigins } from './origins';
+import { pruneTables, SYNAPSE_KEY } from './synapse';
 import { pruneWidgets, shownWidgets } from './widgets';
 
 /** What front ends and runners record about a run or a view of a cell. */
@@ -47,7 +55,13 @@ export const VOLATILE_CELL_KEYS = [
   'trusted'
 ];
 
-const VOLATILE_NOTEBOOK_KEYS = ['language_info.version', 'signature'];
+export const VOLATILE_NOTEBOOK_KEYS = ['language_info.version', 'signature'];
+
+const NO_OUTPUTS = {
+  removeAllOutputs: true,
+  keepOutputs: false,
+  keepInlineValues: false
+};
 
 /** One thing that scrubbing removed. */
 export interface IFinding {
@@ -104,15 +118,25 @@ export function scrubNotebook(
   }
   const metadata = metadataOf(notebook);
   const { layer, exempt } = notebookDirectives(metadata, file, access);
-  const options = resolveOptions(below, layer);
-  if (exempt && !force) {
+  // A notebook cannot exempt itself from what its team enforces.
+  const isEnforced = below.removeAllOutputs || layer.removeAllOutputs;
+  const options = resolveOptions(below, layer, isEnforced ? NO_OUTPUTS : {});
+  if (exempt && !force && !isEnforced) {
     return { notebook, findings: [], options, exempt };
   }
   const scrub = new Scrub(file, options, access, hasWorksheets(notebook));
-  const result = scrub.notebookMetadata(
-    mapCells(notebook, (cell, index) => scrub.cell(cell, index))
-  );
+  const result = scrub.notebookMetadata(scrub.cells(notebook));
   return { notebook: result, findings: scrub.findings, options, exempt: false };
+}
+
+/** A notebook without any result or volatile metadata, whatever it asks for. */
+export function inputsOf(
+  notebook: JsonObject,
+  access: IValueAccess
+): JsonObject {
+  const options = resolveOptions(NO_OUTPUTS);
+  const scrub = new Scrub('', options, access, hasWorksheets(notebook));
+  return scrub.notebookMetadata(scrub.cells(notebook));
 }
 
 /** One pass over one notebook. Each step returns its input unless it has a finding. */
@@ -131,14 +155,61 @@ class Scrub {
         ? !keep
         : !keep.some(name => isWithin(key, name))
     );
-    this._cellKeys = [...this._volatile, ...keysBelow(removeKeys, CELL_PREFIX)];
+    this._cellKeys = [
+      ...this._volatile,
+      ...(_options.normalizeMetadata ? MACHINE_CELL_KEYS : []),
+      ...keysBelow(removeKeys, CELL_PREFIX)
+    ];
   }
 
-  cell(cell: JsonObject, index: number): JsonObject | null {
+  cells(notebook: JsonObject): JsonObject {
+    const places: number[] = [];
+    const result = mapCells(notebook, (cell, index) => {
+      const left = this._cell(cell, index);
+      places.push(...(left ? [index] : []));
+      return left;
+    });
+    // Tags also say which code a headless run skips.
+    const changesCode = this.findings.some(
+      ({ kind, names }) => kind === 'tagged-cell' || names?.includes('tags')
+    );
+    return changesCode
+      ? withCarriedOrigins(result, cellsOf(notebook), places, this._access)
+      : result;
+  }
+
+  notebookMetadata(notebook: JsonObject): JsonObject {
+    const { keepNotebookMetadata, removeNotebookMetadata, removeKeys } =
+      this._options;
+    const { normalizeMetadata, removeAllOutputs } = this._options;
+    const original = metadataOf(notebook);
+    const keepsAll = keepNotebookMetadata && !removeNotebookMetadata;
+    const keys = [
+      ...(keepsAll ? [] : VOLATILE_NOTEBOOK_KEYS),
+      ...(removeNotebookMetadata ? Object.keys(omit(original, 'widgets')) : []),
+      ...(normalizeMetadata ? MACHINE_NOTEBOOK_KEYS : []),
+      ...keysBelow(removeKeys, NOTEBOOK_PREFIX)
+    ];
+    const { rest, names } = removeAll(original, keys, withNotebookDirectives);
+    const plain = normalizeMetadata ? withPlainDisplayName(rest) : rest;
+    names.push(...(plain === rest ? [] : [DISPLAY_NAME_KEY]));
+    if (names.length > 0) {
+      this.findings.push({ kind: 'notebook-metadata', names });
+    }
+    const metadata =
+      keepsAll && !removeAllOutputs
+        ? plain
+        : this._tables(this._widgets(plain, notebook), notebook);
+    return metadata === original ? notebook : { ...notebook, metadata };
+  }
+
+  private _cell(cell: JsonObject, index: number): JsonObject | null {
     const { removeEmptyCells, removeTaggedCells, keepInlineValues } =
       this._options;
     const metadata = metadataOf(cell);
-    const keep = cellKeepsOutput(metadata, this._file, index);
+    const keep =
+      !this._options.removeAllOutputs &&
+      cellKeepsOutput(metadata, this._file, index);
     const tags = removeTaggedCells.filter(t => tagsOf(metadata).includes(t));
     if (tags.length > 0) {
       this.findings.push({ kind: 'tagged-cell', cell: index, names: tags });
@@ -156,24 +227,6 @@ class Scrub {
       result = this._inlineValues(result, index);
     }
     return this._cellMetadata(result, index);
-  }
-
-  notebookMetadata(notebook: JsonObject): JsonObject {
-    const { keepNotebookMetadata, removeNotebookMetadata, removeKeys } =
-      this._options;
-    const original = metadataOf(notebook);
-    const keepsAll = keepNotebookMetadata && !removeNotebookMetadata;
-    const keys = [
-      ...(keepsAll ? [] : VOLATILE_NOTEBOOK_KEYS),
-      ...(removeNotebookMetadata ? Object.keys(omit(original, 'widgets')) : []),
-      ...keysBelow(removeKeys, NOTEBOOK_PREFIX)
-    ];
-    const { rest, names } = removeAll(original, keys, withNotebookDirectives);
-    if (names.length > 0) {
-      this.findings.push({ kind: 'notebook-metadata', names });
-    }
-    const metadata = keepsAll ? rest : this._widgets(rest, notebook);
-    return metadata === original ? notebook : { ...notebook, metadata };
   }
 
   private _outputs(
@@ -266,6 +319,14 @@ class Scrub {
     return widgets === undefined
       ? omit(metadata, 'widgets')
       : { ...metadata, widgets };
+  }
+
+  private _tables(metadata: JsonObject, notebook: JsonObject): JsonObject {
+    const pruned = pruneTables(metadata, cellsOf(notebook), this._access);
+    if (pruned !== metadata) {
+      this.findings.push({ kind: 'widget-state', names: [SYNAPSE_KEY] });
+    }
+    return pruned;
   }
 
   private _cellKeys: string[];
