@@ -55,6 +55,21 @@ def text_of(content):
     return (json.dumps(content, indent=1, sort_keys=True, ensure_ascii=False) + "\n").encode()
 
 
+def ran(*sources, run=""):
+    """A notebook in which each cell printed its source."""
+    return notebook(*[code(source, f"<{source}{run}>") for source in sources])
+
+
+def unrun(*sources):
+    return notebook(*map(code, sources))
+
+
+def clone_of(repository):
+    """A colleague's clone, without the filter."""
+    repository.git("clone", "-q", ".", "../clone")
+    return Folder(repository / "../clone")
+
+
 DIRTY = text_of(notebook(code("a", "SECRET")))
 CLEAN = text_of(notebook(code("a")))
 
@@ -94,6 +109,17 @@ class Folder:
 
     def read(self, name):
         return (self.path / name).read_bytes()
+
+    def text(self, name="a.ipynb"):
+        """The content, whatever git did to its line endings."""
+        return self.read(name).replace(b"\r\n", b"\n")
+
+    def sources(self, name="a.ipynb"):
+        return ["".join(cell["source"]) for cell in json.loads(self.read(name))["cells"]]
+
+    def check_out_again(self, name="a.ipynb"):
+        (self.path / name).unlink()
+        self.git("checkout", name)
 
     def outputs(self, name="a.ipynb"):
         """What each cell printed, or None."""

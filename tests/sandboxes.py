@@ -29,6 +29,13 @@ def sandbox(tmp_path, monkeypatch):
     return Folder(tmp_path / "it's a folder")
 
 
+@pytest.fixture(params=["false", "true"], ids=["lf", "autocrlf"])
+def line_endings(sandbox, request):
+    """Runs a test also as on Windows, where git converts line endings by default."""
+    sandbox.git("config", "--global", "core.autocrlf", request.param)
+    return request.param
+
+
 @pytest.fixture
 def repository(sandbox):
     """A repository with the filter."""

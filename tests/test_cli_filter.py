@@ -4,26 +4,24 @@ import json
 import shutil
 
 import pytest
-from commandline import CLEAN, DIRTY, PROJECT, Folder, code, notebook, posix_only, text_of
+from commandline import (
+    CLEAN,
+    DIRTY,
+    PROJECT,
+    Folder,
+    clone_of,
+    code,
+    notebook,
+    posix_only,
+    ran,
+    text_of,
+    unrun,
+)
 
 pytest_plugins = ["sandboxes"]
+pytestmark = pytest.mark.usefixtures("line_endings")
 
 STORE = ".git/nbscribe/outputs-v1"
-
-
-def ran(*sources, run=""):
-    """A notebook in which each cell printed its source."""
-    return notebook(*[code(source, f"<{source}{run}>") for source in sources])
-
-
-def unrun(*sources):
-    return notebook(*map(code, sources))
-
-
-def clone_of(repository):
-    """A colleague's clone, without the filter."""
-    repository.git("clone", "-q", ".", "../clone")
-    return Folder(repository / "../clone")
 
 
 def test_git_stores_and_shows_inputs_only(repository):
@@ -32,7 +30,7 @@ def test_git_stores_and_shows_inputs_only(repository):
     repository.commit(DIRTY)
     assert repository.staged() == repository.staged("sub dir/é=.IPYNB") == CLEAN
     assert repository.staged("empty.ipynb") == b""
-    assert repository.read("a.ipynb") == DIRTY
+    assert repository.text() == DIRTY
     repository.write("a.ipynb", notebook(code("edited", "SECRET")))
     diff = repository.git("diff").out
     assert '+    "edited"' in diff
@@ -102,7 +100,7 @@ def test_values_widgets_and_large_outputs_come_back(repository):
     assert repository.staged() == text_of(notebook(code("w"), prose, code("big")))
     (repository / "a.ipynb").unlink()
     repository.git("checkout", ".")
-    assert repository.read("a.ipynb") == content
+    assert repository.text() == content
 
 
 @pytest.mark.parametrize("second", ["b", "edited"])
@@ -122,7 +120,7 @@ def test_a_notebook_that_is_scrubbed_on_save_is_left_to_jupyterlab(repository):
     scrubbed = notebook(code("a"), nbscribe={"scrub": {"scrubOnSave": True}})
     clone_of(repository).commit(scrubbed)
     repository.git("pull", "../clone")
-    assert repository.read("a.ipynb") == text_of(scrubbed)
+    assert repository.text() == text_of(scrubbed)
 
 
 def test_outputs_committed_on_purpose_are_left(repository):
@@ -139,7 +137,7 @@ def test_outputs_committed_on_purpose_are_left(repository):
 
     clone.commit(notebook(code("a"), code("b", "PUBLISHED")))
     repository.git("pull", "../clone")
-    assert repository.read("a.ipynb") == clone.read("a.ipynb")
+    assert repository.text() == clone.text()
     assert repository.status() == ""
     assert "PUBLISHED" not in repository.git("show").out
     # Once they have left the index, they do not get back in.
@@ -148,9 +146,7 @@ def test_outputs_committed_on_purpose_are_left(repository):
     assert b"PUBLISHED" not in repository.staged()
 
 
-@pytest.mark.parametrize("autocrlf", ["false", "true"])
-def test_status_is_clean_whatever_wrote_the_commit(repository, autocrlf):
-    repository.git("config", "core.autocrlf", autocrlf)
+def test_status_is_clean_whatever_wrote_the_commit(repository):
     repository.commit(ran("a"))
     clone = clone_of(repository)
     versioned = notebook(code("a"), language_info={"name": "R", "version": "4"})
@@ -169,7 +165,7 @@ def test_outputs_that_were_partly_kept_come_back_whole(repository):
     assert b"large" not in repository.staged()
     (repository / "a.ipynb").unlink()
     repository.git("checkout", ".")
-    assert repository.read("a.ipynb") == text_of(notebook(cell))
+    assert repository.text() == text_of(notebook(cell))
 
 
 def test_a_damaged_store_blocks_nothing(repository):
@@ -231,6 +227,9 @@ def test_a_broken_notebook_that_was_committed_blocks_nothing(repository, broken)
     clone_of(repository).commit(broken)
     repository.git("pull", "../clone")
     assert repository.status() == ""
+    repository.write("b.txt", "b")
+    repository.git("stash", "-u")
+    repository.git("switch", "--detach", "HEAD~")
 
 
 @posix_only
@@ -263,6 +262,7 @@ def test_a_merge_conflict(repository):
 
 def test_a_conflict_in_the_project_file_blocks_only_edits(repository):
     repository.commit(ran("a"))
+    repository.check_out_again()
     repository.write("nbscribe.toml", "<<<<<<< HEAD")
     assert repository.status() == "?? nbscribe.toml\n"
     repository.write("a.ipynb", ran("b"))

@@ -3,6 +3,7 @@
 import os
 import shutil
 import subprocess
+from pathlib import Path
 
 import pytest
 from commandline import CLEAN, DIRTY, NBSCRIBE, Folder, code, notebook, posix_only, text_of
@@ -38,7 +39,7 @@ def moved(sandbox):
     sandbox.git("switch", "-c", "topic")
     os.utime(sandbox.write("a.ipynb", notebook(code("b"))), (1, 1))
     sandbox.commit()
-    os.remove(program)
+    Path(program).unlink()
     return sandbox
 
 
@@ -59,7 +60,7 @@ def test_node_is_found_again_on_the_path(repository):
     assert node in command
     repository.git("config", "filter.nbscribe.process", command.replace(node, "/gone/node"))
     repository.write("a.ipynb", DIRTY)
-    repository.git("add", ".", PATH=path_without_ours(repository, os.path.dirname(node)))
+    repository.git("add", ".", PATH=path_without_ours(repository, str(Path(node).parent)))
     assert repository.staged() == CLEAN
 
 

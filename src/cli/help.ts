@@ -26,6 +26,7 @@ nbscribe COMMAND --help describes one. nbscribe --version prints the version.`;
 export const RULE_HELP = `Rules. These outrank nbscribe.toml and [tool.nbscribe] in pyproject.toml:
   -o, --keep-outputs              Also --preserve-cell-outputs
       --keep-outputs-under SIZE   Keep only outputs smaller than this, as in 10kB
+      --remove-all-outputs        Even those of keep_output and init_cell cells
   -c, --keep-counts               Also --preserve-execution-counts
       --keep-inline-values        Keep the stored values of << expressions >>
   -m, --keep-cell-metadata        Also --preserve-cell-metadata [FIELD... --]
@@ -33,6 +34,7 @@ export const RULE_HELP = `Rules. These outrank nbscribe.toml and [tool.nbscribe]
                                   Keep this volatile field; may be repeated
   -n, --keep-notebook-metadata    Also --preserve-notebook-metadata
   -M, --remove-notebook-metadata  Also --remove-all-notebook-metadata
+      --normalize-metadata        Remove what differs between runs and machines
       --remove-keys KEY           As in metadata.kernelspec; may be repeated
   -e, --remove-empty-cells
       --remove-tagged-cells TAG   May be repeated

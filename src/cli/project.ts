@@ -25,18 +25,17 @@ export interface IProjectFile {
 export class Rulebook {
   private readonly _projects = new Map<string, IProjectFile | null>();
 
-  constructor(readonly flags: IRuleFlags) {}
+  /** @param _fallback The text to use for a project file with a mistake, by its relative path. */
+  constructor(
+    readonly flags: IRuleFlags,
+    private readonly _fallback?: (name: string) => string
+  ) {}
 
   /** @throws If the project file is unreadable or wrong. */
   rulesFor(name: string, folder = path.dirname(name)): Rules {
     const { layer, preset } = this.flags;
     const below = this.projectLayer(folder);
     return new Rules(name, resolveOptions(below, layer), preset);
-  }
-
-  /** The rules as if there were no project file. */
-  rulesOfFlags(name: string): Rules {
-    return new Rules(name, resolveOptions(this.flags.layer), this.flags.preset);
   }
 
   /** What counts of the project file: a preset leaves it no say in the rules. */
@@ -52,13 +51,41 @@ export class Rulebook {
     const absolute = path.resolve(folder);
     let project = this._projects.get(absolute);
     if (project === undefined) {
-      project = readProjectFile(absolute);
+      project = this._read(absolute);
       if (!project && !isTop(absolute)) {
         project = this.projectFile(path.dirname(absolute));
       }
       this._projects.set(absolute, project);
     }
     return project;
+  }
+
+  private _read(folder: string): IProjectFile | null {
+    for (const name of PROJECT_FILES) {
+      const file = path.join(folder, name);
+      const layer = fs.existsSync(file) ? this._parse(file) : null;
+      if (layer) {
+        return { file, layer };
+      }
+    }
+    return null;
+  }
+
+  private _parse(file: string): OptionLayer | null {
+    try {
+      const text = attempt(file, Exit.configuration, () => readText(file));
+      return parseProjectFile(text, file);
+    } catch (error) {
+      if (!this._fallback) {
+        throw error;
+      }
+      const name = path.relative('.', file).replaceAll(path.sep, '/');
+      try {
+        return parseProjectFile(this._fallback(name), file);
+      } catch {
+        return null;
+      }
+    }
   }
 }
 
@@ -67,20 +94,6 @@ function isTop(folder: string): boolean {
     path.dirname(folder) === folder ||
     REPOSITORY_MARKERS.some(name => fs.existsSync(path.join(folder, name)))
   );
-}
-
-function readProjectFile(folder: string): IProjectFile | null {
-  for (const name of PROJECT_FILES) {
-    const file = path.join(folder, name);
-    if (fs.existsSync(file)) {
-      const text = attempt(file, Exit.configuration, () => readText(file));
-      const layer = parseProjectFile(text, file);
-      if (layer) {
-        return { file, layer };
-      }
-    }
-  }
-  return null;
 }
 
 function readText(file: string): string {

@@ -10,19 +10,25 @@ import {
   notebooksOf,
   standardInputName
 } from './batch';
+import { cleanStaged } from './cleanstaged';
 import type { ICommand } from './command';
 
 export const clean: ICommand = {
   ...BATCH_SYNTAX,
+  switches: [...BATCH_SYNTAX.switches, 'staged'],
   help: `Usage: nbscribe clean [FLAGS] [PATH...]
 
 Clean notebooks and folders in place, or standard input to standard output.
 
+  --staged               Clean git's index, with the filter's flags, and no file
   --hidden               Include hidden files and folders
   --no-ignore            Include what git ignores
   --stdin-filename PATH  Name standard input, and use that path's project file`,
 
   run(args) {
+    if (args.switches.has('staged')) {
+      return cleanStaged(args);
+    }
     const rulebook = new Rulebook(args.rules);
     const name = standardInputName(args);
     return forEachNotebook(

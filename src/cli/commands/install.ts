@@ -10,7 +10,7 @@ import {
   removeOurLine,
   type Attribute
 } from '../git/attributes';
-import { describeOthers } from '../git/advice';
+import { adviseOnNotebooks, describeOthers, sayNotes } from '../git/advice';
 import { isDriver } from '../git/claims';
 import { diagnose } from '../git/diagnose';
 import {
@@ -204,7 +204,7 @@ function addGlobally(git: Git, line: string): string {
 /** Check that the filter is in force, and show it the outputs that notebooks have now. */
 function takeOver(repository: Repository, previous: string): number {
   const { git } = repository;
-  const { problems } = diagnose(git, repository);
+  const { installed, problems } = diagnose(git, repository);
   if (problems.length > 0) {
     problems.forEach(({ text, remedy }) => warn(`${text}\n  ${remedy}`));
     return Exit.configuration;
@@ -223,6 +223,7 @@ function takeOver(repository: Repository, previous: string): number {
     filteredNotebooks(git, []).map(({ file }) => file)
   );
   describeOthers(repository).forEach(line => say(line));
+  sayNotes(adviseOnNotebooks(repository, installed));
   return Exit.ok;
 }
 

@@ -9,10 +9,11 @@ import { DRIVER, FILTER_SYNTAX, filterFlags } from '../git/driver';
 import { Filter } from '../git/filter';
 import { Git } from '../git/git';
 import { handOver } from '../git/handover';
+import { Keeper } from '../git/keeper';
 import { Places } from '../git/places';
-import { serve } from '../git/protocol';
+import { serve, type Handler } from '../git/protocol';
 import { DEFAULT_STORE_LIMIT } from '../git/prune';
-import { Store } from '../git/store';
+import { Purposes } from '../git/purpose';
 import { openFile, using } from '../io/input';
 import { copy, toStandardOutput } from '../io/output';
 import { readNotebook } from '../../core/notebook/read';
@@ -30,21 +31,18 @@ Speak git's long-running filter protocol. add-filter tells git to run this.`,
     const { rules, storeLimit = DEFAULT_STORE_LIMIT } = filterFlags(args);
     const git = new Git('.', { 'core.fsmonitor': '' });
     const gitFolder = findGitFolder(git);
-    const filter = new Filter({
-      git,
-      rulebook: new Rulebook(rules),
-      gitFolder,
-      store: new Store(gitFolder),
-      storeLimit
-    });
+    const index = new Index(git, gitFolder);
+    const keeper = new Keeper(gitFolder, storeLimit);
+    const purposes = new Purposes(git, gitFolder, index);
+    const filter = new Filter({ git, index, flags: rules, keeper, purposes });
     const places = new Places(git, gitFolder);
     const claims = {
-      clean: new Claims(git, places, new Index(git, gitFolder)),
+      clean: new Claims(git, places, index),
       // During a checkout, the index on disk is still that of the old commit.
       smudge: new Claims(git, places)
     };
     const files: string[] = [];
-    serve((request, reply) => {
+    const handle: Handler = (request, reply) => {
       // For a run this short, V8's inlining costs more than it saves. A changed flag voids
       // the compiled form of Node's own modules, so the first request gets to load those.
       if (files.push(request.file) === 2) {
@@ -58,9 +56,13 @@ Speak git's long-running filter protocol. add-filter tells git to run this.`,
         giveWay(claims[command], places, [request.file]);
         handOver(git, owner, request, reply);
       }
+    };
+    serve(handle, {
+      mayDelay: request => purposes.mayDelay(request),
+      onWritten: () => filter.forgetRules()
     });
     giveWay(claims.smudge, places, files);
-    filter.finish();
+    keeper.finish(git);
     return Exit.ok;
   }
 };

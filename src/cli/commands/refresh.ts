@@ -4,12 +4,7 @@ import { usage } from '../arguments';
 import { attempt, Exit, Failure } from '../failure';
 import { driverSettings, installedDriver } from '../git/driver';
 import { Git } from '../git/git';
-import {
-  filteredNotebooks,
-  forgetSizes,
-  lookingChanged,
-  runFilter
-} from '../git/refresh';
+import { forgetSizes, onlyRerun } from '../git/refresh';
 import { plural, say } from '../io/terminal';
 import type { ICommand } from './command';
 
@@ -62,12 +57,7 @@ function refreshIndex(
   git: Git,
   paths: readonly string[]
 ): { refreshed: string[]; exitCode: number } {
-  const suspects = lookingChanged(git, filteredNotebooks(git, paths));
-  const { ids, hasFailed } = runFilter(
-    git,
-    suspects.map(({ file }) => file)
-  );
-  const unchanged = suspects.filter(({ file, id }) => ids.get(file) === id);
+  const { entries: unchanged, hasFailed } = onlyRerun(git, paths);
   forgetSizes(git, unchanged);
   return {
     refreshed: unchanged.map(({ file }) => file),

@@ -3,16 +3,16 @@ import type { JsonObject } from '../../core/json';
 import { cellsOf } from '../../core/notebook/cells';
 import { usage } from '../arguments';
 import { attempt, Exit } from '../failure';
+import { withInstalledFlags } from '../git/driver';
 import { Git } from '../git/git';
-import { Store } from '../git/store';
+import { Keeper } from '../git/keeper';
 import { openFile, using } from '../io/input';
 import { replaceFile } from '../io/output';
 import { plural, say } from '../io/terminal';
-import { isResult } from '../notebook/findings';
 import { readNotebook } from '../../core/notebook/read';
 import { restoreFrom } from '../notebook/restore';
 import type { Rules } from '../notebook/rules';
-import { Rulebook } from '../project';
+import { Rulebook, type IRuleFlags } from '../project';
 import type { ICommand } from './command';
 
 export const restore: ICommand = {
@@ -21,7 +21,8 @@ export const restore: ICommand = {
   takesPaths: true,
   help: `Usage: nbscribe restore [--from OLD] NEW
 
-Give each unchanged cell of the notebook NEW its outputs back, in place.
+Give each unchanged cell of the notebook NEW its outputs back, in place. What
+the git filter kept includes cleared outputs, and the cells that it removes.
 
   --from OLD  Take them from this notebook, not from what the git filter kept`,
 
@@ -31,13 +32,19 @@ Give each unchanged cell of the notebook NEW its outputs back, in place.
         'name one notebook to restore: nbscribe restore --from OLD NEW'
       );
     }
-    const rules = new Rulebook(flags).rulesFor(paths[0]);
+    const [file] = paths;
     const old = values.get('from');
-    const count = old === undefined ? fromStore(rules) : fromFile(old, rules);
-    say(`${rules.file}: restored ${plural(count, 'cell')}`);
+    const count =
+      old === undefined
+        ? fromStore(file, flags)
+        : fromFile(old, new Rulebook(flags).rulesFor(file));
+    say(`${file}: restored ${plural(count, 'cell')}`);
     return Exit.ok;
   }
 };
+
+/** Takes the restored notebook, and how many cells got something back. */
+type Save = (notebook: JsonObject, count: number) => number;
 
 function fromFile(old: string, rules: Rules): number {
   return using(openFile(old), ({ bytes }) => {
@@ -46,42 +53,37 @@ function fromFile(old: string, rules: Rules): number {
       cellsOf(notebook);
       return notebook;
     });
-    return restoreFile(rules, [earlier]);
+    return restoreFile(rules, (own, save) => {
+      const { notebook, restored } = restoreFrom(own, [earlier], rules);
+      return save(notebook, restored.length);
+    });
   });
 }
 
-function fromStore(rules: Rules): number {
-  const git = new Git(path.dirname(rules.file));
-  const name =
-    git.line(['rev-parse', '--show-prefix']) + path.basename(rules.file);
-  return using(new Store(git.gitFolder()).open(name), earlier =>
-    restoreFile(rules, thoseThatRan(earlier, rules))
+function fromStore(file: string, flags: IRuleFlags): number {
+  const git = new Git(path.dirname(file));
+  const name = git.line(['rev-parse', '--show-prefix']) + path.basename(file);
+  const rules = new Rulebook(withInstalledFlags(git, flags)).rulesFor(file);
+  return restoreFile(rules, (own, save) =>
+    new Keeper(git.gitFolder()).restoreAll(name, own, rules, save)
   );
 }
 
-/** Whoever asks for outputs wants them even if the notebook has since been seen without. */
-function* thoseThatRan(
-  versions: Iterable<JsonObject>,
-  rules: Rules
-): Iterable<JsonObject> {
-  for (const version of versions) {
-    if (rules.scrub(version).findings.some(isResult)) {
-      yield version;
-    }
-  }
-}
-
-function restoreFile(rules: Rules, earlier: Iterable<JsonObject>): number {
+function restoreFile(
+  rules: Rules,
+  restore: (notebook: JsonObject, save: Save) => number
+): number {
   return attempt(rules.file, Exit.io, () =>
     using(openFile(rules.file), ({ bytes, stats, close }) => {
       const file = readNotebook(bytes);
-      const { notebook, count } = restoreFrom(file.notebook, earlier, rules);
-      if (count > 0) {
-        replaceFile(rules.file, { original: stats, release: close }, emit =>
-          rules.write({ ...file, notebook }, emit)
-        );
-      }
-      return count;
+      return restore(file.notebook, (notebook, count) => {
+        if (notebook !== file.notebook) {
+          replaceFile(rules.file, { original: stats, release: close }, emit =>
+            rules.write({ ...file, notebook }, emit)
+          );
+        }
+        return count;
+      });
     })
   );
 }

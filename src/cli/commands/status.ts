@@ -6,7 +6,7 @@ import {
   type OptionName
 } from '../../core/scrub/options';
 import { Exit, toFailure } from '../failure';
-import { advise, describeOthers } from '../git/advice';
+import { advise, describeOthers, sayNotes } from '../git/advice';
 import { ANY_NOTEBOOK, hasOurLine } from '../git/attributes';
 import { indexedNotebooks } from '../git/blobs';
 import { diagnose, type IProblem } from '../git/diagnose';
@@ -14,7 +14,7 @@ import { Git, isInRepository } from '../git/git';
 import { globalAttributes } from '../git/places';
 import { DEFAULT_STORE_LIMIT } from '../git/prune';
 import { Repository } from '../git/repository';
-import { entriesIn, Store, VERSION_SUFFIX } from '../git/store';
+import { CLEARED_SUFFIX, entriesIn, Store, VERSION_SUFFIX } from '../git/store';
 import { plural, say } from '../io/terminal';
 import { Rulebook } from '../project';
 import type { ICommand } from './command';
@@ -69,10 +69,8 @@ Exit with 1 if the filter is not installed, and with 78 if something is broken.`
     if (problems.length > 0) {
       return Exit.configuration;
     }
-    for (const note of repository && installed
-      ? advise(repository, installed)
-      : []) {
-      say(`\nNote: ${note.text}\n  ${note.remedy}`);
+    if (repository && installed) {
+      sayNotes(advise(repository, installed));
     }
     return installed ? Exit.ok : Exit.dirty;
   }
@@ -91,7 +89,7 @@ function showRepository(repository: Repository, limit: number): void {
   const store = new Store(git.gitFolder());
   const versions = store
     .folders()
-    .flatMap(folder => entriesIn(folder, VERSION_SUFFIX));
+    .flatMap(folder => entriesIn(folder, VERSION_SUFFIX, CLEARED_SUFFIX));
   const size = versions.reduce((sum, entry) => sum + entry.size, 0);
   const megabytes = (bytes: number): string =>
     `${Number((bytes / 1e6).toFixed(2))} MB`;

@@ -1,11 +1,40 @@
 // What is worth telling the user of a repository in which the filter works.
+import { say } from '../io/terminal';
 import { hasOurLine } from './attributes';
 import { isDriver } from './claims';
 import { reinstallation, type IProblem } from './diagnose';
 import { DRIVER, type IInstalled } from './driver';
 import type { Repository } from './repository';
+import { survey, type ISurvey } from './survey';
 
 const MAX_LISTED = 20;
+
+const CLEAN_STAGED =
+  'To stage clean versions, and leave your files as they are, run: nbscribe clean --staged';
+
+const NOTES: Record<keyof ISurvey, IProblem> = {
+  withOutputs: {
+    text: 'These notebooks were committed with outputs. Git may call them modified, while its diff hides outputs and is empty:',
+    remedy: CLEAN_STAGED
+  },
+  unclean: {
+    text: 'These notebooks were committed with something else that the rules remove. Git may call them modified, with an empty diff:',
+    remedy: CLEAN_STAGED
+  },
+  rerun: {
+    text: 'Git calls these notebooks modified, with an empty diff, only because their size has changed:',
+    remedy: 'Run: nbscribe refresh'
+  },
+  waiting: {
+    text: 'A checkout could not put back the cells that the rules had removed from these notebooks. They are kept:',
+    remedy: 'Under rules that remove those cells, run: nbscribe restore FILE'
+  },
+  churning: {
+    text: 'These notebooks have metadata that differs from run to run, or from machine to machine:',
+    remedy:
+      'To keep it out of git, set normalize-metadata = true in the project file, or give add-filter --normalize-metadata.'
+  }
+};
 
 /** Lines that name the notebooks which nbscribe leaves alone. */
 export function describeOthers(repository: Repository): string[] {
@@ -19,12 +48,19 @@ export function describeOthers(repository: Repository): string[] {
     : [];
 }
 
+export function sayNotes(notes: readonly IProblem[]): void {
+  notes.forEach(({ text, remedy }) => say(`\nNote: ${text}\n  ${remedy}`));
+}
+
 export function advise(
   repository: Repository,
   installed: IInstalled
 ): IProblem[] {
   const scope = installed.scope === 'global' ? ['--global'] : [];
-  const notes = outranked(repository, installed, scope);
+  const notes = [
+    ...adviseOnNotebooks(repository, installed),
+    ...outranked(repository, installed, scope)
+  ];
   if (installed.parsed && !installed.hasRescue) {
     notes.push({
       text: 'An earlier nbscribe installed the filter, which would not find Node or nbscribe again if they moved.',
@@ -32,6 +68,18 @@ export function advise(
     });
   }
   return notes;
+}
+
+/** What committed notebooks and their files hold that the user should know of. */
+export function adviseOnNotebooks(
+  repository: Repository,
+  installed?: IInstalled
+): IProblem[] {
+  const found = survey(repository, installed?.parsed?.rules ?? { layer: {} });
+  return Object.entries(NOTES).flatMap(([name, { text, remedy }]) => {
+    const files = found[name as keyof ISurvey];
+    return files.length > 0 ? { text: text + listed(files), remedy } : [];
+  });
 }
 
 function outranked(

@@ -22,6 +22,11 @@ export interface IIndexEntry {
   readonly isUnmerged: boolean;
 }
 
+export interface IStagedNotebook extends IFound, Pick<IBlob, 'read'> {
+  /** Absent if `read` only throws. */
+  readonly entry?: IIndexEntry;
+}
+
 /** The regular files in the index that are notebooks. One in conflict is listed once. */
 export function indexedNotebooks(
   git: Git,
@@ -130,7 +135,7 @@ export function withBlobs<T>(
 /** Call `use` with the notebooks in the index at these paths, or with all of them. */
 export function withStagedNotebooks<T>(
   paths: readonly string[],
-  use: (staged: (IFound & Pick<IBlob, 'read'>)[]) => T
+  use: (staged: IStagedNotebook[]) => T
 ): T {
   const git = new Git();
   const entries = indexedNotebooks(git, paths);
@@ -144,7 +149,7 @@ export function withStagedNotebooks<T>(
     file: string,
     code: number,
     problem: string
-  ): IFound & Pick<IBlob, 'read'> => ({
+  ): IStagedNotebook => ({
     file,
     read: () => {
       throw new Failure(code, `${file}: ${problem}`);
@@ -167,7 +172,9 @@ export function withStagedNotebooks<T>(
           return failing(file, Exit.noInput, 'git lacks its content');
         }
         // What `git add -N` stages is empty.
-        return blob.size === 0 ? [] : { file, read: blob.read };
+        return blob.size === 0
+          ? []
+          : { file, entry: entries[index], read: blob.read };
       });
       return use([
         ...unknown.map(file =>

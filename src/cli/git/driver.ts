@@ -96,6 +96,15 @@ export function installedDriver(git: Git): IInstalled | undefined {
   }
 }
 
+/** The rules of the installed filter, as far as these flags do not override them. */
+export function withInstalledFlags(git: Git, flags: IRuleFlags): IRuleFlags {
+  const installed = installedDriver(git)?.parsed?.rules;
+  return {
+    layer: { ...installed?.layer, ...flags.layer },
+    preset: flags.preset ?? installed?.preset
+  };
+}
+
 /** Quote for the `sh` in which git runs commands, which it brings along on Windows. */
 export function joinWords(words: readonly string[]): string {
   const quote = (word: string): string =>

@@ -1,36 +1,45 @@
+import fs from 'node:fs';
 import type { IBytes } from '../../core/jsonstream/bytes';
 import { MalformedNotebookError } from '../../core/notebook/cells';
+import { readNotebook } from '../../core/notebook/read';
 import { OptionError } from '../../core/scrub/options';
 import { toFailure } from '../failure';
-import { spool, using, type IInput } from '../io/input';
+import { using, type IInput } from '../io/input';
 import { warn } from '../io/terminal';
-import { isOutput, isResult } from '../notebook/findings';
-import { readNotebook, type INotebookFile } from '../../core/notebook/read';
-import { restoreFrom } from '../notebook/restore';
+import { render } from '../notebook/render';
 import type { Rules } from '../notebook/rules';
-import type { Rulebook } from '../project';
-import { withBlobs } from './blobs';
-import { isMerging, type Git } from './git';
-import { areEqual, blobId } from './hashes';
-import { isInConflict, isStaged, mayPassUncleaned } from './malformed';
+import { Rulebook, type IRuleFlags } from '../project';
+import type { Index } from './blobs';
+import type { Git } from './git';
+import { isSameText } from './hashes';
+import type { Keeper } from './keeper';
+import { mayPassUncleaned } from './malformed';
 import type { IRequest, Reply } from './protocol';
-import { prune } from './prune';
-import type { Store } from './store';
+import type { Purposes } from './purpose';
+import { isSameButForRun, Staged } from './staged';
 
 export interface IFilterOptions {
   readonly git: Git;
-  readonly gitFolder: string;
-  readonly rulebook: Rulebook;
-  readonly store: Store;
-  /** In bytes. */
-  readonly storeLimit: number;
+  readonly index: Index;
+  readonly flags: IRuleFlags;
+  readonly keeper: Keeper;
+  readonly purposes: Purposes;
 }
 
 /** Cleans notebooks on their way into git, and restores them on their way out. */
 export class Filter {
-  private _hasStored = false;
+  private readonly _staged: Staged;
+  private _rulebook: Rulebook;
 
-  constructor(private readonly _options: IFilterOptions) {}
+  constructor(private readonly _options: IFilterOptions) {
+    this._staged = new Staged(_options.git, _options.index);
+    this._rulebook = new Rulebook(_options.flags);
+  }
+
+  /** Call when git may have changed the project files. */
+  forgetRules(): void {
+    this._rulebook = new Rulebook(this._options.flags);
+  }
 
   /** @throws Rather than let through what it could not clean. */
   clean({ file, content }: IRequest, reply: Reply): void {
@@ -41,34 +50,55 @@ export class Filter {
     if (this._replyIfUntouched(file, content, reply)) {
       return;
     }
-    const { git, rulebook } = this._options;
-    let rules;
-    try {
-      rules = rulebook.rulesFor(file);
-    } catch (error) {
-      // A project file may be in conflict. That must not stop git from seeing that a
-      // notebook is unchanged or in conflict, but no edit may pass under guessed rules.
-      this._clean(rulebook.rulesOfFlags(file), content, false, cleaned => {
-        const same = [cleaned, content].find(bytes =>
-          isStaged(git, file, bytes)
-        );
-        if (!same && !(cleaned === content && isInConflict(git, file))) {
-          throw error;
-        }
-        reply(same ?? content);
-      });
+    const { rules, mistake } = this._rulesFor(file);
+    if (!mistake) {
+      this._clean(rules, content, false, reply);
       return;
     }
-    this._clean(rules, content, true, reply);
+    // A project file may be in conflict. That must not stop git from seeing that a
+    // notebook is unchanged or in conflict, but no edit may pass under guessed rules.
+    this._clean(rules, content, true, cleaned => {
+      const isStaged = (blob: IBytes): boolean =>
+        isSameText(blob, cleaned) || isSameText(blob, content);
+      if (!this._staged.replyIf(file, content, isStaged, reply)) {
+        if (
+          cleaned !== content ||
+          !this._options.index.entry(file)?.isUnmerged
+        ) {
+          throw mistake;
+        }
+        reply(content);
+      }
+    });
+  }
+
+  /** Never refuses: at worst the notebook comes as git has it. */
+  smudge(request: IRequest, reply: Reply): void {
+    const { file, content } = request;
+    const { keeper, purposes } = this._options;
+    let restored;
+    try {
+      const purpose = purposes.of(request);
+      if (purpose !== 'export') {
+        const { rules } = this._rulesFor(file);
+        restored = keeper.restore(rules, request, purpose === 'checkout');
+      }
+    } catch (error) {
+      if (!(error instanceof MalformedNotebookError)) {
+        warn(`no outputs were restored: ${toFailure(error, file).message}`);
+      }
+    }
+    using(restored ?? unchanged(content), ({ bytes }) => reply(bytes));
   }
 
   private _clean(
     rules: Rules,
     content: IBytes,
-    mayStore: boolean,
+    isGuess: boolean,
     reply: Reply
   ): void {
     const { file } = rules;
+    const { git, keeper } = this._options;
     let parsed, result;
     try {
       parsed = readNotebook(content);
@@ -76,10 +106,7 @@ export class Filter {
     } catch (error) {
       const isMalformed =
         error instanceof MalformedNotebookError || error instanceof OptionError;
-      if (
-        !isMalformed ||
-        !mayPassUncleaned(this._options.git, file, content, error)
-      ) {
+      if (!isMalformed || !mayPassUncleaned(git, file, content, error)) {
         throw error;
       }
       warn(`${toFailure(error, file).message} (left as it is)`);
@@ -87,46 +114,30 @@ export class Filter {
       return;
     }
     const { notebook, findings } = result;
-    const cleaned =
+    const replyAndKeep: Reply = cleaned => {
+      // Git compresses and writes the reply while the outputs are being stored.
+      reply(cleaned);
+      // Git cleans other things too, such as the sides of a merge.
+      if (fs.statSync(file, { throwIfNoEntry: false })?.size === content.size) {
+        const read = { content, cleaned, notebook: parsed.notebook, result };
+        keeper.keep(rules, read, isGuess);
+      }
+    };
+    using(
       findings.length > 0
         ? render(rules, { ...parsed, notebook })
-        : unchanged(content);
-    using(cleaned, ({ bytes }) => {
-      // Git compresses and writes the reply while the outputs are being stored.
-      reply(bytes);
-      if (!mayStore) {
-        return;
+        : unchanged(content),
+      ({ bytes }) => {
+        const isSame = (blob: IBytes): boolean =>
+          isSameButForRun(blob, notebook, rules) && !this._isRenormalizing();
+        if (
+          !this._staged.differsFrom(file, bytes) ||
+          !this._staged.replyIf(file, bytes, isSame, replyAndKeep)
+        ) {
+          replyAndKeep(bytes);
+        }
       }
-      this._storing(`${file}: its outputs were not kept`, () =>
-        result.options.storeOutputs
-          ? this._keep(file, content, bytes, findings.some(isResult))
-          : this._options.store.forget(file)
-      );
-    });
-  }
-
-  /** Never refuses: at worst the notebook comes without its outputs. */
-  smudge(request: IRequest, reply: Reply): void {
-    let restored;
-    try {
-      restored = this._restore(request);
-    } catch (error) {
-      if (!(error instanceof MalformedNotebookError)) {
-        const { message } = toFailure(error, request.file);
-        warn(`no outputs were restored: ${message}`);
-      }
-    }
-    using(restored ?? unchanged(request.content), ({ bytes }) => reply(bytes));
-  }
-
-  /** Call after the last request. */
-  finish(): void {
-    const { store, storeLimit, git } = this._options;
-    if (this._hasStored) {
-      this._storing('cannot prune the kept outputs', () =>
-        prune(store, storeLimit, git)
-      );
-    }
+    );
   }
 
   /**
@@ -138,112 +149,31 @@ export class Filter {
     content: IBytes,
     reply: Reply
   ): boolean {
-    const { store, git } = this._options;
-    const id = store.checkedOutFrom(file, content);
+    const { keeper, index } = this._options;
+    const id = keeper.store.checkedOutFrom(file, content);
     return (
       id !== undefined &&
-      withBlobs(git, [`:0:${file}`], ([staged]) => {
-        if (staged?.id === id) {
-          reply(staged.read());
-        }
-        return staged?.id === id;
-      })
+      id === index.entry(file)?.id &&
+      !this._isRenormalizing() &&
+      this._staged.replyIf(file, content, () => true, reply)
     );
   }
 
-  private _keep(
-    file: string,
-    content: IBytes,
-    cleaned: IBytes,
-    hasResults: boolean
-  ): void {
-    const { store, storeLimit, gitFolder } = this._options;
-    // Having no results is kept too, so that cleared ones stay away. But in a conflict
-    // that was resolved by hand, it was git that left them out.
-    if (!hasResults && (!store.has(file) || isMerging(gitFolder))) {
-      return;
-    }
-    if (content.size > storeLimit) {
-      warn(
-        `${file}: its outputs were not kept, being larger than --store-limit`
-      );
-      return;
-    }
-    store.keep(file, blobId(cleaned), content);
-    this._hasStored = true;
+  private _isRenormalizing(): boolean {
+    return this._options.purposes.hasWord(/^--renormalize$/);
   }
 
-  private _restore({ file, content, details }: IRequest): IInput | undefined {
-    const { store, rulebook } = this._options;
-    const isCheckout = details.has('can-delay');
-    // `git archive` smudges too, and what it makes is for other people.
-    if (content.size === 0 || (!isCheckout && details.has('treeish'))) {
-      return undefined;
-    }
-    const id = isCheckout ? details.get('blob') : undefined;
-    const note = (bytes: IBytes): void =>
-      this._storing(`${file}: git may call it modified`, () => {
-        if (id) {
-          store.noteCheckout(file, bytes, id);
-          this._hasStored = true;
-        }
-      });
-    const rules = rulebook.rulesFor(file);
-    const parsed = readNotebook(content);
-    const { findings, options } = rules.scrub(parsed.notebook);
-    // JupyterLab has the outputs of a notebook that it scrubs on save, and they are newer.
-    const restored =
-      options.storeOutputs && !options.scrubOnSave && !findings.some(isOutput)
-        ? this._withOutputs(parsed, content, rules)
-        : undefined;
-    if (restored && !restored.cleansBack) {
-      if (!id) {
-        restored.close();
-        return undefined;
-      }
-      note(restored.bytes);
-    } else if (!restored && findings.length > 0) {
-      note(content);
-    }
-    return restored;
-  }
-
-  private _withOutputs(
-    parsed: INotebookFile,
-    content: IBytes,
-    rules: Rules
-  ): (IInput & { cleansBack: boolean }) | undefined {
-    return using(this._options.store.open(rules.file, content), versions => {
-      const { notebook, count } = restoreFrom(parsed.notebook, versions, rules);
-      if (count === 0) {
-        return undefined;
-      }
-      const again = rules.scrub(notebook);
-      if (again.findings.length === 0) {
-        return undefined;
-      }
-      const cleansBack = using(
-        render(rules, { ...parsed, notebook: again.notebook }),
-        ({ bytes }) => areEqual(bytes, content)
-      );
-      return { ...render(rules, { ...parsed, notebook }), cleansBack };
-    });
-  }
-
-  /** Trouble with the store is worth a warning, and must not stop git. */
-  private _storing(consequence: string, action: () => void): void {
+  /** While a project file has a mistake, the best guess is the committed one. */
+  private _rulesFor(file: string): { rules: Rules; mistake?: unknown } {
+    const { git, flags } = this._options;
     try {
-      action();
-    } catch (error) {
-      warn(
-        `${consequence}: ${toFailure(error, this._options.store.folder).message}`
-      );
+      return { rules: this._rulebook.rulesFor(file) };
+    } catch (mistake) {
+      const committed = (name: string): string =>
+        git.try(['cat-file', 'blob', `HEAD:./${name}`]).stdout;
+      return { rules: new Rulebook(flags, committed).rulesFor(file), mistake };
     }
   }
-}
-
-function render(rules: Rules, file: INotebookFile): IInput {
-  return spool(emit => rules.write(file, emit));
 }
 
 function unchanged(bytes: IBytes): IInput {

@@ -25,7 +25,7 @@ export const NO_REPOSITORY = {
 };
 
 export interface IGitOptions {
-  readonly input?: string;
+  readonly input?: string | Uint8Array;
   /** A descriptor to take the output. */
   readonly stdout?: number;
 }

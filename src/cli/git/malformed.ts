@@ -1,14 +1,15 @@
 import { CHUNK_SIZE, type IBytes } from '../../core/jsonstream/bytes';
 import { VALUE_MIME } from '../../core/expressions/storedvalue';
 import { ConflictError } from '../../core/notebook/read';
-import { indexedNotebooks, withBlobs } from './blobs';
+import { withBlobs } from './blobs';
 import type { Git } from './git';
-import { areEqual } from './hashes';
+import { isSameText } from './hashes';
 
 // As keys, these cannot occur inside a string, where their quotes would be escaped.
 const SIGNS_OF_OUTPUT = [
   '"output_type"',
   '"application/vnd.jupyter.widget-state+json"',
+  '"Synapse.DataFrame"',
   `"${VALUE_MIME}"`
 ];
 
@@ -33,17 +34,13 @@ export function mayPassUncleaned(
   return isStaged(git, file, content) || (isConflict && hasSideWithOutputs());
 }
 
-/** Whether the index has exactly this content for the file. */
-export function isStaged(git: Git, file: string, content: IBytes): boolean {
+/** Whether the index has this content for the file, whatever git does to line endings. */
+function isStaged(git: Git, file: string, content: IBytes): boolean {
   return withBlobs(
     git,
     [`:0:${file}`],
-    ([staged]) => staged !== null && areEqual(staged.read(), content)
+    ([staged]) => staged !== null && isSameText(staged.read(), content)
   );
-}
-
-export function isInConflict(git: Git, file: string): boolean {
-  return indexedNotebooks(git, [file]).some(({ isUnmerged }) => isUnmerged);
 }
 
 function showsOutputs(bytes: IBytes): boolean {

@@ -3,6 +3,7 @@ import type { IBytes } from '../../core/jsonstream/bytes';
 import { Exit, Failure, toFailure } from '../failure';
 import { spool, using } from '../io/input';
 import { warn } from '../io/terminal';
+import { Delayed } from './delayed';
 import { PacketReader, PacketWriter } from './packets';
 
 export interface IRequest {
@@ -19,13 +20,25 @@ export type Reply = (content: IBytes) => void;
 /** Calls `reply` once, or throws before that to refuse the file. */
 export type Handler = (request: IRequest, reply: Reply) => void;
 
-// Nothing is ever delayed, but git offers that only in a checkout, which tells one apart.
+export interface IDelayOptions {
+  readonly mayDelay: (request: IRequest) => boolean;
+  /** Called when git has written all files but the delayed ones. */
+  readonly onWritten: () => void;
+}
+
 const CAPABILITIES = ['clean', 'smudge', 'delay'].map(
   name => `capability=${name}`
 );
 
-/** Answer git's requests until it closes the pipe. */
-export function serve(handle: Handler): void {
+/**
+ * Answer git's requests until it closes the pipe. Those of a checkout wait until its other
+ * files are written, since the project file and the attributes may be among them.
+ */
+export function serve(
+  handle: Handler,
+  { mayDelay, onWritten }: IDelayOptions
+): void {
+  const delayed = new Delayed();
   const reader = new PacketReader();
   const writer = new PacketWriter();
   const greeting = reader.lines();
@@ -40,12 +53,23 @@ export function serve(handle: Handler): void {
     const details = new Map(reader.lines().map(splitPair));
     const command = details.get('command') ?? '';
     const file = details.get('pathname') ?? '';
+    if (command === 'list_available_blobs') {
+      onWritten();
+      writer.lines(...delayed.release().map(name => `pathname=${name}`));
+      writer.lines('status=success').send();
+      continue;
+    }
     using(
       spool(emit => reader.content(emit)),
       ({ bytes: content }) => {
+        const request = { command, file, content, details };
+        if (mayDelay(request) && delayed.add(request)) {
+          writer.lines('status=delayed').send();
+          return;
+        }
         let hasReplied = false;
         try {
-          handle({ command, file, content, details }, result => {
+          handle(delayed.take(file) ?? request, result => {
             hasReplied = true;
             writer.lines('status=success').content(result).lines().send();
           });

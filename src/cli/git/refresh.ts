@@ -54,8 +54,21 @@ export function runFilter(git: Git, files: readonly string[]): ICleaned {
   return { ids, hasFailed: errors.size > 0 };
 }
 
-/** Of these entries, those whose file looks changed to git. */
-export function lookingChanged(
+/** The notebooks at these paths that look changed to git, but clean to what is staged. */
+export function onlyRerun(
+  git: Git,
+  paths: readonly string[]
+): { entries: IIndexEntry[]; hasFailed: boolean } {
+  const suspects = lookingChanged(git, filteredNotebooks(git, paths));
+  const { ids, hasFailed } = runFilter(
+    git,
+    suspects.map(({ file }) => file)
+  );
+  const entries = suspects.filter(({ file, id }) => ids.get(file) === id);
+  return { entries, hasFailed };
+}
+
+function lookingChanged(
   git: Git,
   entries: readonly IIndexEntry[]
 ): IIndexEntry[] {
@@ -94,7 +107,7 @@ export function forgetSizes(git: Git, entries: readonly IIndexEntry[]): void {
   }
 }
 
-function indexInfo({ mode, id, file }: IIndexEntry): string {
+export function indexInfo({ mode, id, file }: IIndexEntry): string {
   return `${mode} ${id}\t${file}\0`;
 }
 

@@ -8,7 +8,7 @@ import { openFile, using, type IInput } from '../io/input';
 import { copy, replaceFile } from '../io/output';
 import { warn } from '../io/terminal';
 import { readNotebook } from '../../core/notebook/read';
-import { blobId, pathId } from './hashes';
+import { blobId, pathId, storeIds } from './hashes';
 
 /** A file in the store. */
 export interface IEntry {
@@ -20,8 +20,12 @@ export interface IEntry {
 
 export const VERSION_SUFFIX = '.ipynb';
 export const CHECKOUT_SUFFIX = '.checkout';
+export const CLEARED_SUFFIX = '.cleared';
+export const INPUTS_SUFFIX = '.inputs';
+export const TEMPORARY_SUFFIX = '.tmp';
 
 const PATH_FILE = 'path';
+const WRITTEN_FILE = 'written';
 
 /** The earlier versions of one notebook, newest first. They are readable until `close`. */
 export interface IVersions extends Iterable<JsonObject> {
@@ -37,21 +41,57 @@ export class Store {
     this.folder = path.join(gitFolder, 'nbscribe', 'outputs-v1');
   }
 
-  /** Keep `content`, in place of any version that had the same `inputs`, a blob id. */
-  keep(notebook: string, inputs: string, content: IBytes): void {
-    this._write(notebook, inputs + VERSION_SUFFIX, content);
+  /** Keep `content`, in place of any version that had the same `id`. */
+  keep(notebook: string, id: string, content: IBytes): void {
+    this.write(notebook, id + VERSION_SUFFIX, content);
+    fs.rmSync(path.join(this._folderOf(notebook), WRITTEN_FILE), {
+      force: true
+    });
+  }
+
+  /** Keep what came from the other versions, so that it hides none of them. */
+  keepAsOldest(notebook: string, id: string, content: IBytes): void {
+    const versions = this._versions(notebook);
+    if (!versions.some(({ name }) => name === id + VERSION_SUFFIX)) {
+      const time = (versions.at(-1)?.time ?? Date.now()) - 1;
+      this.write(notebook, id + VERSION_SUFFIX, content, time);
+    }
+  }
+
+  /** Set aside for `nbscribe restore` what version `id` would replace or hide, if it matters. */
+  spare(
+    notebook: string,
+    id: string,
+    matters: (version: JsonObject) => boolean
+  ): void {
+    const threatened = this._versions(notebook).filter(
+      ({ name }, index) => index === 0 || name === id + VERSION_SUFFIX
+    );
+    for (const { file, name, time } of threatened) {
+      const opened: IInput[] = [];
+      try {
+        const version = readVersion(file, notebook, opened);
+        if (version && matters(version)) {
+          const copyName = `${name.slice(0, 40)}-${Math.floor(time)}${CLEARED_SUFFIX}`;
+          this.write(notebook, copyName, opened[0].bytes, time);
+        }
+      } finally {
+        opened.forEach(input => input.close());
+      }
+    }
   }
 
   has(notebook: string): boolean {
     return this._versions(notebook).length > 0;
   }
 
-  /** @param content What the notebook holds now, to find it if it was renamed. */
-  open(notebook: string, content?: IBytes): IVersions {
-    if (content && !this.has(notebook)) {
-      this._adopt(notebook, content);
-    }
-    const versions = this._versions(notebook);
+  /** @param withCleared Whether to include what `spare` set aside. */
+  open(notebook: string, withCleared = false): IVersions {
+    const versions = this.entries(
+      notebook,
+      VERSION_SUFFIX,
+      ...(withCleared ? [CLEARED_SUFFIX] : [])
+    );
     const inputs: IInput[] = [];
     return {
       *[Symbol.iterator]() {
@@ -67,12 +107,27 @@ export class Store {
   }
 
   forget(notebook: string): void {
-    this._versions(notebook).forEach(({ file }) => fs.rmSync(file));
+    this.entries(notebook, VERSION_SUFFIX, CLEARED_SUFFIX).forEach(({ file }) =>
+      fs.rmSync(file)
+    );
+  }
+
+  /** Note what a checkout wrote. If git reads that back, it is no news about the results. */
+  noteWritten(notebook: string, content: IBytes): void {
+    if (this.has(notebook)) {
+      this.write(notebook, WRITTEN_FILE, `${content.size}-${blobId(content)}`);
+    }
+  }
+
+  wasWritten(notebook: string, content: IBytes): boolean {
+    const note = textOf(path.join(this._folderOf(notebook), WRITTEN_FILE));
+    const [size, id] = note?.split('-') ?? [];
+    return Number(size) === content.size && id === blobId(content);
   }
 
   /** Note that checking out the blob `id` gave `content`, which would not clean back to it. */
   noteCheckout(notebook: string, content: IBytes, id: string): void {
-    this._write(
+    this.write(
       notebook,
       `${content.size}-${blobId(content)}${CHECKOUT_SUFFIX}`,
       id
@@ -98,52 +153,74 @@ export class Store {
       .map(name => path.join(this.folder, name));
   }
 
-  private _folderOf(notebook: string): string {
-    return path.join(this.folder, pathId(notebook));
+  /** The folders of the notebooks that are not in the worktree. */
+  orphans(root = '.'): string[] {
+    return this.folders().filter(
+      folder => !fs.existsSync(path.join(root, notebookOf(folder) ?? '.'))
+    );
   }
 
-  private _versions(notebook: string): IEntry[] {
-    return entriesIn(this._folderOf(notebook), VERSION_SUFFIX);
+  /** A notebook's files of these kinds, newest first. */
+  entries(notebook: string, ...suffixes: string[]): IEntry[] {
+    return entriesIn(this._folderOf(notebook), ...suffixes);
   }
 
-  private _write(
+  /** @param time By default later than any other, however coarse the file system's clock is. */
+  write(
     notebook: string,
     name: string,
-    content: IBytes | string
+    content: IBytes | string,
+    time = Math.max(Date.now(), (this.entries(notebook, '')[0]?.time ?? 0) + 1)
   ): void {
     const folder = this._folderOf(notebook);
     if (fs.mkdirSync(folder, { recursive: true, mode: 0o700 }) !== undefined) {
       fs.writeFileSync(path.join(folder, PATH_FILE), notebook);
     }
-    replaceFile(path.join(folder, name), { mode: 0o600 }, emit =>
+    const file = path.join(folder, name);
+    replaceFile(file, { mode: 0o600 }, emit =>
       typeof content === 'string' ? emit(content) : copy(content, emit)
     );
+    fs.utimesSync(file, time / 1000, time / 1000);
   }
 
-  /** Take over the version with exactly these inputs, if only a notebook that is gone has it. */
-  private _adopt(notebook: string, content: IBytes): void {
-    this._orphans ??= this._findOrphans();
-    const name = this._orphans.size > 0 ? blobId(content) + VERSION_SUFFIX : '';
-    const file = this._orphans.get(name);
-    if (file) {
-      this._orphans.delete(name);
-      using(openFile(file), ({ bytes }) => this._write(notebook, name, bytes));
+  /**
+   * For a notebook that may have been renamed, take over the version that cleans to `content`,
+   * if only a notebook that is gone has it.
+   */
+  adopt(notebook: string, content: IBytes): void {
+    if (this.has(notebook)) {
+      return;
     }
+    const orphans = (this._orphans ??= this._findOrphans());
+    for (const id of orphans.size > 0 ? storeIds(content) : []) {
+      const file = orphans.get(id + VERSION_SUFFIX);
+      if (file) {
+        orphans.delete(id + VERSION_SUFFIX);
+        using(openFile(file), ({ bytes }) => this.keep(notebook, id, bytes));
+        return;
+      }
+    }
+  }
+
+  private _folderOf(notebook: string): string {
+    return path.join(this.folder, pathId(notebook));
+  }
+
+  private _versions(notebook: string): IEntry[] {
+    return this.entries(notebook, VERSION_SUFFIX);
   }
 
   private _findOrphans(): Map<string, string> {
-    const orphans = new Map<string, string>();
-    const living: string[] = [];
-    for (const folder of this.folders()) {
-      const isGone = !fs.existsSync(notebookOf(folder) ?? '.');
-      for (const { name, file } of entriesIn(folder, VERSION_SUFFIX)) {
-        orphans.set(name, file);
-        if (!isGone) {
-          living.push(name);
-        }
-      }
-    }
-    living.forEach(name => orphans.delete(name));
+    const gone = new Set(this.orphans());
+    const versionsIn = (folder: string): IEntry[] =>
+      entriesIn(folder, VERSION_SUFFIX);
+    const orphans = new Map(
+      [...gone].flatMap(versionsIn).map(({ name, file }) => [name, file])
+    );
+    this.folders()
+      .filter(folder => gone.size > 0 && !gone.has(folder))
+      .flatMap(versionsIn)
+      .forEach(({ name }) => orphans.delete(name));
     return orphans;
   }
 }
@@ -153,10 +230,12 @@ export function notebookOf(folder: string): string | undefined {
   return textOf(path.join(folder, PATH_FILE));
 }
 
-/** The files of one kind, newest first. */
-export function entriesIn(folder: string, suffix: string): IEntry[] {
+/** The files of these kinds, newest first. */
+export function entriesIn(folder: string, ...suffixes: string[]): IEntry[] {
   return namesIn(folder)
-    .filter(name => name !== PATH_FILE && name.endsWith(suffix))
+    .filter(
+      name => name !== PATH_FILE && suffixes.some(end => name.endsWith(end))
+    )
     .flatMap(name => {
       const file = path.join(folder, name);
       const stats = fs.lstatSync(file, { throwIfNoEntry: false });

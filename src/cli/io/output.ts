@@ -18,7 +18,7 @@ export const toStandardOutput: Emit = data => {
   }
 };
 
-export function copy(bytes: IBytes, emit: Emit): void {
+export function copy(bytes: IBytes, emit: (chunk: Uint8Array) => void): void {
   for (const chunk of chunksOf(bytes)) {
     emit(chunk);
   }

@@ -1,4 +1,8 @@
-import type { IFinding as IScrubFinding } from '../../core/scrub/rules';
+import {
+  VOLATILE_CELL_KEYS,
+  VOLATILE_NOTEBOOK_KEYS,
+  type IFinding as IScrubFinding
+} from '../../core/scrub/rules';
 
 /** One thing that cleaning removes. */
 export interface IFinding {
@@ -24,9 +28,33 @@ export function isOutput({ kind }: IScrubFinding): boolean {
   return kind === 'outputs' || kind === 'inline-values';
 }
 
-/** Whether it is something that running the notebook gave, and restoring gives back. */
-export function isResult(finding: IScrubFinding): boolean {
-  return isOutput(finding) || finding.kind === 'execution-count';
+/** Whether a dotted key of metadata is one that a run or a view records. */
+export function isVolatile(key: string): boolean {
+  return [VOLATILE_CELL_KEYS, VOLATILE_NOTEBOOK_KEYS].some(keys =>
+    keys.includes(key)
+  );
+}
+
+/** Whether it is something that no run would give back. */
+export function isInput({ kind, names = [] }: IScrubFinding): boolean {
+  return (
+    kind.endsWith('-cell') ||
+    (kind.endsWith('-metadata') && !names.every(isVolatile))
+  );
+}
+
+/** The indices of the cells with findings of these kinds. */
+export function cellsWith(
+  findings: readonly IScrubFinding[],
+  ...kinds: IFinding['kind'][]
+): Set<number | undefined> {
+  return new Set(findings.filter(f => kinds.includes(f.kind)).map(f => f.cell));
+}
+
+export function removedCells(
+  findings: readonly IScrubFinding[]
+): Set<number | undefined> {
+  return cellsWith(findings, 'empty-cell', 'tagged-cell');
 }
 
 export function publicFinding({ kind, cell, names }: IScrubFinding): IFinding {
