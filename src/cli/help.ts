@@ -10,6 +10,7 @@ Let git do it, and keep your outputs:
   remove-filter  Undo add-filter
   status         Show what is installed, which rules apply, and what to mend
   refresh        Tell git that notebooks which were only re-run are unchanged
+  forget         Remove the outputs that the filter kept of a notebook
 
 Work with others:
   diff           Show the cells, words and values that differ

@@ -4,6 +4,7 @@ import { parseArguments, usage } from './arguments';
 import { check } from './commands/check';
 import { clean } from './commands/clean';
 import type { ICommand } from './commands/command';
+import { forget } from './commands/forget';
 import { addFilter, removeFilter } from './commands/install';
 import { loadCommand, ON_DEMAND } from './commands/ondemand';
 import { filterProcess, textconv } from './commands/plumbing';
@@ -26,6 +27,7 @@ const COMMANDS = new Map<string, ICommand>([
   ['remove-filter', removeFilter],
   ['status', status],
   ['refresh', refresh],
+  ['forget', forget],
   ['filter-process', filterProcess],
   ['textconv', textconv]
 ]);
