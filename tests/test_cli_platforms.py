@@ -54,6 +54,16 @@ def test_nbscribe_is_found_again_on_the_path(moved):
     assert moved.staged() == text_of(notebook(code("a", execution_count=1)))
 
 
+def test_an_installation_of_the_first_release_learns_to_look(repository):
+    settings = repository.git("config", "--get-regexp", "^filter").out
+    command = repository.git("config", "filter.nbscribe.process").out.strip().split("; start ")[1]
+    repository.git("config", "filter.nbscribe.process", f"NODE_EXTRA_CA_CERTS= {command}")
+    repository.git("config", "--unset", "filter.nbscribe.rescue")
+    repository.commit(DIRTY)
+    now = repository.git("config", "--get-regexp", "^filter").out
+    assert sorted(now.splitlines()) == sorted(settings.splitlines())
+
+
 def test_node_is_found_again_on_the_path(repository):
     command = repository.git("config", "filter.nbscribe.process").out.strip()
     node = os.path.realpath(NBSCRIBE[0])

@@ -147,6 +147,20 @@ def test_they_follow_a_rename_and_suit_the_format(project):
     assert not list(nbformat.validator.iter_validate(json.loads(project.read("b.ipynb"))))
 
 
+def test_a_similar_notebook_gets_none_of_them(project):
+    plain = notebook(code("a"), code("z"))
+    project.commit(plain, "b.ipynb")
+    for name in ["a.ipynb", "b.ipynb"]:
+        (project / name).unlink()
+    project.git("restore", ".")
+    assert (project.text(), project.text("b.ipynb")) == (text_of(report()), text_of(plain))
+    clone = clone_of(project)
+    clone.write("c.ipynb", plain)
+    clone.commit(notebook(code("edited"), code("z")))
+    project.git("pull", "../clone")
+    assert (project.text(), project.text("c.ipynb")) == (text_of(report("edited")), text_of(plain))
+
+
 def test_they_survive_patches_and_an_untracked_stash(project):
     project.write("a.ipynb", report("b"))
     project.git("apply", "-R", stdin=project.git("diff", "--no-textconv").stdout)
@@ -158,12 +172,14 @@ def test_they_survive_patches_and_an_untracked_stash(project):
 
 
 def test_the_versions_of_the_first_release_stand_in(project):
-    project.write("a.ipynb", report("a", scratch("notes", "out")))
-    project.git("add", ".")
+    project.git("switch", "-c", "topic")
+    project.commit(report("b", scratch("x = 1", "out")))
     for file in (project / ".git/nbscribe").glob("*/*/*.inputs"):
         file.unlink()
     project.check_out_again()
-    assert project.text() == text_of(report("a", scratch("notes", "out")))
+    assert project.text() == text_of(report("b", scratch("x = 1", "out")))
+    project.git("switch", "main")
+    assert project.sources() == ["a", "my notes", "x = 1", "z"]
 
 
 def test_version_1_of_kept_inputs_opens(repository):

@@ -14,6 +14,7 @@ import { Places } from '../git/places';
 import { serve, type Handler } from '../git/protocol';
 import { DEFAULT_STORE_LIMIT } from '../git/prune';
 import { Purposes } from '../git/purpose';
+import { addRescue } from '../git/upgrade';
 import { openFile, using } from '../io/input';
 import { copy, toStandardOutput } from '../io/output';
 import { readNotebook } from '../../core/notebook/read';
@@ -32,7 +33,13 @@ Speak git's long-running filter protocol. add-filter tells git to run this.`,
     const git = new Git('.', { 'core.fsmonitor': '' });
     const gitFolder = findGitFolder(git);
     const index = new Index(git, gitFolder);
-    const keeper = new Keeper(gitFolder, storeLimit);
+    // While git writes one notebook, others that it is about to write are missing too.
+    const asked = new Set<string>();
+    const keeper = new Keeper(
+      gitFolder,
+      storeLimit,
+      (from, to) => !asked.has(from) && !(index.entry(from) && index.entry(to))
+    );
     const purposes = new Purposes(git, gitFolder, index);
     const filter = new Filter({ git, index, flags: rules, keeper, purposes });
     const places = new Places(git, gitFolder);
@@ -58,11 +65,17 @@ Speak git's long-running filter protocol. add-filter tells git to run this.`,
       }
     };
     serve(handle, {
-      mayDelay: request => purposes.mayDelay(request),
+      mayDelay: request => {
+        if (request.details.has('can-delay')) {
+          asked.add(request.file);
+        }
+        return purposes.mayDelay(request);
+      },
       onWritten: () => filter.forgetRules()
     });
     giveWay(claims.smudge, places, files);
     keeper.finish(git);
+    addRescue(git, gitFolder);
     return Exit.ok;
   }
 };

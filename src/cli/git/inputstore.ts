@@ -6,15 +6,28 @@ import { stringify } from '../../core/jsonstream/write';
 import { MemoryBytes } from '../../core/jsonstream/bytes';
 import { cellsOf } from '../../core/notebook/cells';
 import { readNotebook } from '../../core/notebook/read';
+import { using } from '../io/input';
 import { warn } from '../io/terminal';
-import { decodeInputs, encodeInputs, type IInputs } from '../notebook/inputs';
+import {
+  decodeInputs,
+  encodeInputs,
+  readInputs,
+  type IInputs
+} from '../notebook/inputs';
 import { likeness, RENAME_LIKENESS, typedContents } from '../notebook/likeness';
-import { entriesIn, INPUTS_SUFFIX, type IEntry, type Store } from './store';
+import type { Rules } from '../notebook/rules';
+import {
+  entriesIn,
+  INPUTS_SUFFIX,
+  notebookOf,
+  type IEntry,
+  type Store
+} from './store';
 
 const DROPPED = 'dropped';
 
 export class InputStore {
-  private _orphans?: IInputs[];
+  private _orphans?: { name: string; inputs: IInputs }[];
 
   constructor(private readonly _store: Store) {}
 
@@ -38,6 +51,29 @@ export class InputStore {
     );
   }
 
+  /** Whether there are only whole versions, as the first release kept, to hold removed inputs. */
+  needsMigration(notebook: string, { options, preset }: Rules): boolean {
+    const { removeTaggedCells, removeKeys, removeNotebookMetadata } = options;
+    return (
+      (removeTaggedCells.length + removeKeys.length > 0 ||
+        removeNotebookMetadata ||
+        preset !== undefined) &&
+      this._store.has(notebook) &&
+      this._store.entries(notebook, INPUTS_SUFFIX).length === 0
+    );
+  }
+
+  /** Take the inputs out of each version, where no limit can reach them. */
+  migrate(notebook: string, rules: Rules): void {
+    using(this._store.open(notebook), versions => {
+      let last: IInputs | undefined;
+      for (const [id, version] of [...versions.withIds()].reverse()) {
+        last = readInputs(version, rules.scrub(version), rules, last);
+        this.keep(notebook, id, last);
+      }
+    });
+  }
+
   keepDropped(notebook: string, inputs: IInputs): void {
     this._store.write(notebook, DROPPED, stringify(encodeInputs(inputs)));
   }
@@ -48,14 +84,19 @@ export class InputStore {
   }
 
   /** Those of a notebook that is gone, and had most of its cells in common with this one. */
-  ofRenamed(notebook: JsonObject): IInputs | undefined {
-    this._orphans ??= this._store
-      .orphans()
-      .flatMap(folder => firstOf(entriesIn(folder, INPUTS_SUFFIX)) ?? []);
+  ofRenamed(
+    notebook: JsonObject,
+    isGone: (notebook: string) => boolean
+  ): IInputs | undefined {
+    this._orphans ??= this._store.orphans().flatMap(folder => {
+      const inputs = firstOf(entriesIn(folder, INPUTS_SUFFIX));
+      return inputs ? { name: notebookOf(folder) ?? '', inputs } : [];
+    });
     const own =
       this._orphans.length > 0 ? typedContents(cellsOf(notebook)) : [];
     const [best] = this._orphans
-      .map(inputs => {
+      .filter(({ name }) => isGone(name))
+      .map(({ inputs }) => {
         const stored = cellsOf(inputs.notebook).filter(
           c => !inputs.aside.has(c)
         );

@@ -48,10 +48,15 @@ export class Keeper {
   private readonly _inputs: InputStore;
   private _hasStored = false;
 
-  /** @param _limit Of the kept outputs, in bytes. */
+  /**
+   * @param _limit Of the kept outputs, in bytes.
+   * @param _mayBeRename Whether a notebook that the worktree lacks may have become another.
+   */
   constructor(
     private readonly _gitFolder: string,
-    private readonly _limit = Infinity
+    private readonly _limit = Infinity,
+    private readonly _mayBeRename: (from: string, to: string) => boolean = () =>
+      true
   ) {
     this.store = new Store(_gitFolder);
     this._inputs = new InputStore(this.store);
@@ -96,8 +101,11 @@ export class Keeper {
     }
     const { findings, options } = scrubbed;
     let { notebook } = parsed;
-    this.store.adopt(file, content);
-    const last = this._lastInputs(rules) ?? this._inputs.ofRenamed(notebook);
+    const isGone = (other: string): boolean => this._mayBeRename(other, file);
+    const known =
+      this._lastInputs(rules) ?? this._inputs.ofRenamed(notebook, isGone);
+    this.store.adopt(file, content, isGone);
+    const last = known ?? this._lastInputs(rules);
     if (last) {
       // JupyterLab keeps the cells of a notebook that it scrubs on save, and they are newer.
       const version = options.scrubOnSave
@@ -185,7 +193,7 @@ export class Keeper {
   }
 
   private _keepInputs(rules: Rules, read: IRead, id: string): void {
-    const last = this._inputs.last(rules.file);
+    const last = this._lastInputs(rules);
     if (last || read.result.findings.some(isInput)) {
       const inputs = readInputs(read.notebook, read.result, rules, last);
       if (last && hasDropped(last, inputs)) {
@@ -226,26 +234,13 @@ export class Keeper {
     }
   }
 
-  /** The first release kept whole versions only, so the newest of those stands in. */
   private _lastInputs(rules: Rules, name = rules.file): IInputs | undefined {
-    const { removeTaggedCells, removeKeys, removeNotebookMetadata } =
-      rules.options;
-    const last = this._inputs.last(name);
-    if (
-      last ||
-      !(
-        removeTaggedCells.length + removeKeys.length > 0 ||
-        removeNotebookMetadata
-      )
-    ) {
-      return last;
+    if (this._inputs.needsMigration(name, rules)) {
+      this._storing(`${name}: its removed cells were not kept`, () =>
+        this._inputs.migrate(name, rules)
+      );
     }
-    return using(this.store.open(name), ([newest]) => {
-      const result = newest && rules.scrub(newest);
-      return result?.findings.some(isInput)
-        ? readInputs(newest, result, rules)
-        : undefined;
-    });
+    return this._inputs.last(name);
   }
 
   private _interrupt(file: string): void {

@@ -29,6 +29,7 @@ const WRITTEN_FILE = 'written';
 
 /** The earlier versions of one notebook, newest first. They are readable until `close`. */
 export interface IVersions extends Iterable<JsonObject> {
+  withIds(): Iterable<[string, JsonObject]>;
   close(): void;
 }
 
@@ -94,12 +95,17 @@ export class Store {
     );
     const inputs: IInput[] = [];
     return {
-      *[Symbol.iterator]() {
-        for (const { file } of versions) {
+      *withIds() {
+        for (const { file, name } of versions) {
           const version = readVersion(file, notebook, inputs);
           if (version) {
-            yield version;
+            yield [name.slice(0, 40), version];
           }
+        }
+      },
+      *[Symbol.iterator]() {
+        for (const [, version] of this.withIds()) {
+          yield version;
         }
       },
       close: () => inputs.forEach(input => input.close())
@@ -187,14 +193,18 @@ export class Store {
    * For a notebook that may have been renamed, take over the version that cleans to `content`,
    * if only a notebook that is gone has it.
    */
-  adopt(notebook: string, content: IBytes): void {
+  adopt(
+    notebook: string,
+    content: IBytes,
+    isGone: (notebook: string) => boolean
+  ): void {
     if (this.has(notebook)) {
       return;
     }
     const orphans = (this._orphans ??= this._findOrphans());
     for (const id of orphans.size > 0 ? storeIds(content) : []) {
       const file = orphans.get(id + VERSION_SUFFIX);
-      if (file) {
+      if (file && isGone(notebookOf(path.dirname(file)) ?? '')) {
         orphans.delete(id + VERSION_SUFFIX);
         using(openFile(file), ({ bytes }) => this.keep(notebook, id, bytes));
         return;
