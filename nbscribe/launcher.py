@@ -8,7 +8,7 @@ from importlib.machinery import PathFinder
 
 PROGRAM = os.path.join(os.path.dirname(__file__), "bin", "nbscribe.cjs")
 
-_PYTHON_COMMANDS = ("execute", "verify", "freeze", "import")
+_PYTHON_COMMANDS = ("execute", "verify", "render", "freeze", "import")
 _UNAVAILABLE = 69
 _WINDOWS = os.name == "nt"
 
@@ -38,11 +38,18 @@ def expand_wildcards(arguments: list[str]) -> list[str]:
     return [name for word in arguments for name in expand(word)]
 
 
+def skip_slow_imports() -> None:
+    """For a process of our own, before it imports nbformat."""
+    # jsonschema spends a second on this optional grammar of addresses, which no notebook needs.
+    sys.modules.setdefault("rfc3987_syntax", None)  # type: ignore[arg-type]
+
+
 def main() -> int:
     arguments = sys.argv[1:]
     if len(arguments) == 2 and arguments[0] == "help":
         arguments = [arguments[1], "--help"]
     if arguments and arguments[0] in _PYTHON_COMMANDS:
+        skip_slow_imports()
         from nbscribe.reports.cli import main as run_in_python
 
         return run_in_python(expand_wildcards(arguments) if _WINDOWS else arguments)

@@ -7,6 +7,8 @@ from collections.abc import Mapping
 from typing import Any, TypedDict
 
 VALUE_MIME = "application/vnd.nbscribe.value+json"
+#: Marks the output of a code cell that holds the values of its caption.
+CAPTION_MIME = "application/vnd.nbscribe.caption+json"
 
 _GUARD_MIME = "application/0-nbscribe"
 _VERSION = 1
@@ -32,8 +34,15 @@ def is_stored_value(attachment: object) -> bool:
     return isinstance(attachment, dict) and VALUE_MIME in attachment
 
 
+def is_caption_output(output: object) -> bool:
+    data = output.get("data") if isinstance(output, dict) else None
+    return isinstance(data, dict) and CAPTION_MIME in data
+
+
 def take_values(cell: dict[str, Any]) -> dict[str, Any]:
-    """Remove a cell's stored values and return them. Its other attachments stay."""
+    """Remove a cell's stored values and return the attached ones. Other attachments stay."""
+    if "outputs" in cell:
+        cell["outputs"] = [output for output in cell["outputs"] if not is_caption_output(output)]
     attachments = cell.get("attachments", {})
     keys = [key for key in attachments if is_stored_value(attachments[key])]
     values = {key: attachments.pop(key) for key in keys}

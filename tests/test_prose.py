@@ -12,6 +12,7 @@ from bs4 import BeautifulSoup
 from conftest import load_cases
 from nbconvert.utils.pandoc import pandoc
 from nbformat.v4 import new_code_cell as code
+from rendering import as_html, needs_poppler, piped, render
 from reporting import export, md, needs, notebook, page, save, words
 
 from nbscribe.origin import CodeAbove
@@ -79,6 +80,27 @@ def test_other_formats(executed, format, reader):
     parts = export(format, nb, **STRICT)[0].split("CUTHERE")[1:-1]
     for case, part in zip(PROSE["cases"], parts, strict=True):
         check(case, as_pandoc_reads(re.sub(r"(?m)^ {4}$|^ {4}(?=\Z)", "", part), reader))
+
+
+@needs_poppler
+@pytest.mark.parametrize("kind", ["html", "docx", "pdf"])
+def test_finished_reports(executed, kind):
+    cells = [copy.deepcopy(cell) for cell in executed.cells]
+    for cell in cells[1:]:
+        cell.source = f"CUTHERE\n\n{cell.source}"
+    report = render(kind, *cells, md("CUTHERE"))
+    assert not report.warnings
+    if kind == "pdf":
+        # It has no TeX, but its formulas come from the same tree as the others'.
+        text = piped(report.content, "pdftotext", "-raw", "-", "-")
+        parts = re.sub("\u2022|\\d\\s*\f", "", text).split("CUTHERE")[1:-1]
+        for case, part in zip(PROSE["cases"], parts, strict=True):
+            check({**case, "formulas": []}, (" ".join(part.split()), []))
+        return
+    parts = str(as_html(report.content).body).split("CUTHERE")[1:-1]
+    for case, part in zip(PROSE["cases"], parts, strict=True):
+        html = BeautifulSoup(part, "html.parser")
+        check(case, (words(html), [tex.get_text() for tex in html("annotation")]))
 
 
 @pytest.mark.parametrize("target", [HtmlTarget(), LatexTarget(str)], ids=["html", "latex"])

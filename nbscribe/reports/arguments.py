@@ -7,7 +7,9 @@ from enum import IntEnum
 from pathlib import Path
 from typing import NoReturn
 
-from .run.client import DEFAULT_MAX_VALUE_SIZE
+#: In MB.
+DEFAULT_MAX_VALUE_SIZE = 5.0
+REPORT_KINDS = ("docx", "pdf", "html")
 
 _DEFAULT_TIMEOUT = 600
 
@@ -22,6 +24,14 @@ class Exit(IntEnum):
     CANNOT_CREATE = 73
     IO_ERROR = 74
     INTERRUPTED = 130
+
+
+class Failure(Exception):
+    """What ends a command's work on one notebook. Its message is for the user."""
+
+    def __init__(self, code: Exit, message: str) -> None:
+        super().__init__(message)
+        self.code = code
 
 
 class _Parser(argparse.ArgumentParser):
@@ -54,6 +64,12 @@ def parse_arguments(argv: list[str]) -> argparse.Namespace:
     _add_run_flags(verify, "go on after a code cell that fails")
     verify.add_argument("--json", action="store_true", help="print the result as JSON")
 
+    render = add(
+        "render", "Write a report: Word, PDF or HTML, by the ending of --output.", "NOTEBOOK.pdf"
+    )
+    _add_render_flags(render)
+    _add_run_flags(render, "go on after a code cell that fails")
+
     freeze = add(
         "freeze", "Write a copy whose values are ordinary markdown.", "NOTEBOOK.frozen.ipynb"
     )
@@ -81,7 +97,42 @@ def parse_arguments(argv: list[str]) -> argparse.Namespace:
         command.error("--timeout cannot be negative")
     if "max_value_size" in options and not 0 < options.max_value_size < math.inf:
         command.error("--max-value-size must be a number above 0")
+    if command is render:
+        if options.output and options.output.suffix.lower()[1:] not in REPORT_KINDS:
+            command.error("--output must end in .docx, .pdf or .html")
+        if options.each and not options.output:
+            command.error("--each needs --output, as in -o 'out/{region}.pdf'")
+        if options.jobs < 1:
+            command.error("--jobs must be 1 or more")
     return options
+
+
+def _add_render_flags(command: argparse.ArgumentParser) -> None:
+    command.add_argument("--execute", action="store_true", help="run the notebook first")
+    command.add_argument(
+        "-p",
+        "--parameter",
+        dest="parameters",
+        metavar=("NAME", "VALUE"),
+        nargs=2,
+        action="append",
+        default=[],
+        help='run it with another value for a name in the cell tagged "parameters"',
+    )
+    command.add_argument(
+        "--each",
+        metavar="CSV",
+        type=Path,
+        help="run it once for each row, and fill in {column} in --output",
+    )
+    command.add_argument(
+        "-j", "--jobs", metavar="N", type=int, default=1, help="rows to run at once (default: 1)"
+    )
+    command.add_argument(
+        "--draft",
+        action="store_true",
+        help="let missing, failed and outdated values and broken references through",
+    )
 
 
 def _add_run_flags(command: argparse.ArgumentParser, on_errors: str) -> None:

@@ -1,4 +1,4 @@
-"""`nbscribe execute`, `verify`, `freeze` and `import`."""
+"""`nbscribe execute`, `verify`, `render`, `freeze` and `import`."""
 
 import argparse
 import copy
@@ -9,23 +9,17 @@ from collections.abc import Callable
 from dataclasses import asdict
 from functools import partial
 from pathlib import Path
-from typing import Any
+from typing import TYPE_CHECKING, Any
 
-from jupyter_client.kernelspec import KernelSpecManager, NoSuchKernel
 from nbformat import NotebookNode
 
-from .arguments import Exit, parse_arguments
+from .arguments import Exit, Failure, parse_arguments
 from .freeze import freeze
-from .importing.convert import convert
-from .notebookfile import MalformedNotebook, parse_notebook, write_notebook
-from .run.runner import Outcome, run_notebook
+from .notebookfile import MAX_NOTEBOOK_MB, MalformedNotebook, parse_notebook, write_notebook
 from .verify import Difference, compare
 
-
-class _Failure(Exception):
-    def __init__(self, code: Exit, message: str) -> None:
-        super().__init__(message)
-        self.code = code
+if TYPE_CHECKING:
+    from .run.runner import Outcome
 
 
 def main(argv: list[str]) -> int:
@@ -41,6 +35,7 @@ def main(argv: list[str]) -> int:
     commands: dict[str, Callable[[Path, argparse.Namespace], Exit]] = {
         "execute": _execute,
         "verify": partial(_verify, verdicts),
+        "render": _render,
         "freeze": _freeze,
         "import": _import,
     }
@@ -48,12 +43,13 @@ def main(argv: list[str]) -> int:
     for file in options.notebooks:
         try:
             code = commands[options.command](file, options)
-        except _Failure as failure:
+        except Failure as failure:
             _say(file, failure)
             verdicts.append(_verdict(file, [], failure))
             code = failure.code
         except KeyboardInterrupt:
-            _say(file, "interrupted; nothing was written")
+            is_batch = getattr(options, "each", None)
+            _say(file, f"interrupted; nothing {'more ' if is_batch else ''}was written")
             return Exit.INTERRUPTED
         worst = max(worst, code)
     if getattr(options, "json", False):
@@ -65,7 +61,7 @@ def _execute(file: Path, options: argparse.Namespace) -> Exit:
     content, notebook = _read(file)
     output = options.output or file
     if not output.absolute().parent.is_dir():
-        raise _Failure(Exit.CANNOT_CREATE, f"cannot write {output}: its folder does not exist")
+        raise Failure(Exit.CANNOT_CREATE, f"cannot write {output}: its folder does not exist")
     outcome = _run(notebook, file, options)
     for problem in outcome.problems:
         _say(file, problem)
@@ -75,11 +71,11 @@ def _execute(file: Path, options: argparse.Namespace) -> Exit:
             print(outcome.traceback, file=sys.stderr)
         _say(file, outcome.stopped_by)
         if in_place:
-            raise _Failure(Exit.FAILED, "left unchanged; --output FILE keeps a partial run")
+            raise Failure(Exit.FAILED, "left unchanged; --output FILE keeps a partial run")
     if in_place and not (file.is_file() and file.read_bytes() == content):
         spare = file.with_suffix(".executed.ipynb")
         _write(notebook, spare)
-        raise _Failure(Exit.CANNOT_CREATE, f"it changed during the run; the result is in {spare}")
+        raise Failure(Exit.CANNOT_CREATE, f"it changed during the run; the result is in {spare}")
     _write(notebook, output)
     if not options.quiet:
         _say(file, f"wrote {output}")
@@ -119,58 +115,45 @@ def _verdict(file: Path, differences: list[Difference], error: object) -> dict[s
 
 
 def _run(
-    notebook: NotebookNode,
-    file: Path,
-    options: argparse.Namespace,
-    keeps_unanswered_values: bool = True,
-) -> Outcome:
-    def show_progress(index: int, count: int, cell: NotebookNode) -> None:
-        if not options.quiet:
-            kind = "code" if cell.cell_type == "code" else "expressions"
-            _say(file, f"running cell {index + 1} of {count} ({kind})")
+    notebook: NotebookNode, file: Path, flags: argparse.Namespace, **options: Any
+) -> "Outcome":
+    # Each command imports its own work, so that `render` does not wait for nbconvert.
+    from .run.flags import run_with_flags
 
-    try:
-        return run_notebook(
-            notebook,
-            file,
-            show_progress,
-            keeps_unanswered_values=keeps_unanswered_values,
-            kernel_name=options.kernel or "",
-            timeout=options.timeout or None,
-            allow_errors=options.allow_errors,
-            max_value_size=options.max_value_size,
-        )
-    except NoSuchKernel as error:
-        names = ", ".join(sorted(KernelSpecManager().find_kernel_specs())) or "none"
-        message = (
-            f'no kernel is named "{error.name}". Choose one with --kernel (installed: {names})'
-        )
-        raise _Failure(Exit.UNAVAILABLE, message) from None
-    except (OSError, RuntimeError) as error:
-        raise _Failure(Exit.UNAVAILABLE, f"the kernel could not be run: {error}") from None
+    return run_with_flags(notebook, file, flags, is_quiet=flags.quiet, **options)
+
+
+def _render(file: Path, options: argparse.Namespace) -> Exit:
+    from .publish.command import render
+
+    if file.is_file() and file.stat().st_size > MAX_NOTEBOOK_MB * 1_000_000:
+        raise Failure(Exit.FAILED, f"it is larger than {MAX_NOTEBOOK_MB} MB")
+    return render(_read(file, upgrades=True)[1], file, options)
 
 
 def _freeze(file: Path, options: argparse.Namespace) -> Exit:
     _, notebook = _read(file)
     output = options.output or file.with_suffix(".frozen.ipynb")
     if _is_same(file, output):
-        raise _Failure(Exit.USAGE, "a frozen copy cannot replace its original")
+        raise Failure(Exit.USAGE, "a frozen copy cannot replace its original")
     frozen, errors, warnings = freeze(notebook)
     for problem in errors + warnings:
         _say(file, problem)
     if errors and options.strict:
-        raise _Failure(Exit.FAILED, "no copy was written")
+        raise Failure(Exit.FAILED, "no copy was written")
     _write(frozen, output)
     print(output)
     return Exit.OK
 
 
 def _import(file: Path, options: argparse.Namespace) -> Exit:
+    from .importing.convert import convert
+
     _, notebook = _read(file)
     try:
         conversion = convert(notebook, all_braces=options.all_braces)
     except ValueError as error:
-        raise _Failure(Exit.FAILED, str(error)) from None
+        raise Failure(Exit.FAILED, str(error)) from None
     for change in conversion.changes:
         print(f"{file}: {change}")
     for problem in conversion.problems:
@@ -190,23 +173,23 @@ def _import(file: Path, options: argparse.Namespace) -> Exit:
     return Exit.OK
 
 
-def _read(file: Path) -> tuple[bytes, NotebookNode]:
+def _read(file: Path, upgrades: bool = False) -> tuple[bytes, NotebookNode]:
     try:
         content = file.read_bytes()
-        return content, parse_notebook(content)
+        return content, parse_notebook(content, upgrades=upgrades)
     except OSError as error:
         is_missing = isinstance(error, FileNotFoundError) or file.is_dir()
         code = Exit.NO_INPUT if is_missing else Exit.IO_ERROR
-        raise _Failure(code, f"cannot read it: {error.strerror}") from None
+        raise Failure(code, f"cannot read it: {error.strerror}") from None
     except MalformedNotebook as error:
-        raise _Failure(Exit.MALFORMED, str(error)) from None
+        raise Failure(Exit.MALFORMED, str(error)) from None
 
 
 def _write(notebook: NotebookNode, file: Path) -> None:
     try:
         write_notebook(notebook, file)
     except OSError as error:
-        raise _Failure(Exit.CANNOT_CREATE, f"cannot write {file}: {error.strerror}") from None
+        raise Failure(Exit.CANNOT_CREATE, f"cannot write {file}: {error.strerror}") from None
 
 
 def _is_same(file: Path, other: Path) -> bool:

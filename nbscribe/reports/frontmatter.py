@@ -30,11 +30,26 @@ def read_front_matter(source: str) -> tuple[dict[str, Any], int]:
     return (fields, match.end()) if match and isinstance(fields, dict) else ({}, 0)
 
 
-def write_front_matter_values(
-    cell: NotebookNode, needed: set[str], above: CodeAbove
-) -> tuple[list[Problem], int]:
-    """Replace the expressions in front matter that has one of the `needed` fields by their text.
+def front_matter_error(source: str) -> str | None:
+    """Why what is plainly meant as front matter cannot be read."""
+    match = _FRONT_MATTER.match(source[:_MAX_LENGTH])
+    try:
+        if match and re.match(r"[a-z][a-z-]*:\s", match[1]):
+            yaml.compose(match[1], yaml.BaseLoader)
+    except yaml.MarkedYAMLError as error:
+        line = f"line {error.problem_mark.line + 2} of " if error.problem_mark else ""
+        return f"{line}the front matter is not YAML ({error.problem}). Put quotes around its text"
+    except (yaml.YAMLError, RecursionError):
+        return "the front matter is not YAML"
+    return None
 
+
+def write_front_matter_values(
+    cell: NotebookNode, needed: set[str] | None, above: CodeAbove
+) -> tuple[list[Problem], int]:
+    """Replace the expressions in front matter by their text.
+
+    With `needed`, that is only done if it has one of these fields.
     Gives what is wrong with them, and the length of what was rewritten.
     """
     expressions = find_expressions(cell.source) if cell.cell_type == "markdown" else ()
@@ -42,7 +57,8 @@ def write_front_matter_values(
     masked = placeholders.mask(cell.source, expressions)
     match = _FRONT_MATTER.match(masked[:_MAX_LENGTH])
     inside = placeholders.indices(match[1]) if match else []
-    if not match or not inside or not any(map(read_front_matter(masked)[0].get, needed)):
+    fields = read_front_matter(masked)[0]
+    if not match or not inside or not any(map(fields.get, needed or fields)):
         return [], 0
     problems = []
     texts = {}

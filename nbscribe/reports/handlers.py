@@ -15,9 +15,8 @@ from tornado.web import HTTPError, authenticated
 
 from nbscribe.server.routes import ContentsHandler
 
-from .notebookfile import MalformedNotebook, from_json
+from .notebookfile import MAX_NOTEBOOK_MB, MalformedNotebook, from_json
 
-MAX_NOTEBOOK_MB = 100
 MAX_PREVIEW_IMAGES_MB = 50
 
 

@@ -10,15 +10,23 @@ from nbformat import NotebookNode
 
 from nbscribe.storage.atomic import write_atomically
 
+#: The most that a report is made of, or a route takes.
+MAX_NOTEBOOK_MB = 100
+
 
 class MalformedNotebook(ValueError):
     """Its message names the cause."""
 
 
-def parse_notebook(content: bytes) -> NotebookNode:
-    """The notebook in a file, which may have a byte-order mark or be in UTF-16."""
+def parse_notebook(content: bytes, *, upgrades: bool = False) -> NotebookNode:
+    """The notebook in a file, which may have a byte-order mark or be in UTF-16.
+
+    With `upgrades`, which is not for one that will be written back, older formats are read too.
+    """
     try:
-        return from_json(json.loads(content))
+        raw = json.loads(content)
+        is_old = upgrades and isinstance(raw, dict) and raw.get("nbformat") in (2, 3)
+        return from_json(_upgraded(raw) if is_old else raw)
     except UnicodeDecodeError as error:
         raise MalformedNotebook(f"it is not UTF-8 text (byte {error.start})") from None
     except json.JSONDecodeError as error:
@@ -58,6 +66,15 @@ def write_notebook(notebook: NotebookNode, file: Path) -> None:
     if file.exists() and file.read_bytes() == content:
         return
     write_atomically(file, content, mode=0o666, inherit=True)
+
+
+def _upgraded(raw: dict[str, Any]) -> NotebookNode:
+    try:
+        notebook: NotebookNode = nbformat.convert(nbformat.reader.reads(json.dumps(raw)), 4)
+    except (nbformat.ValidationError, AttributeError, KeyError, TypeError) as error:
+        reason = str(error).partition("\n")[0]
+        raise MalformedNotebook(f"it is malformed for format {raw['nbformat']}: {reason}") from None
+    return notebook
 
 
 def _defect(cell: object) -> str | None:

@@ -7,6 +7,7 @@ from typing import Literal
 
 from nbformat import NotebookNode
 
+from nbscribe.captions import prose_of
 from nbscribe.syntax.tokenizer import find_expressions
 from nbscribe.values import Display, Value, describe_failure, plain_text, read_value
 
@@ -38,12 +39,15 @@ class Difference:
 
 def compare(stored: NotebookNode, fresh: NotebookNode, index: int) -> Iterator[Difference]:
     """The values of one cell that did not come out the same."""
-    for text in dict.fromkeys(found.text for found in find_expressions(fresh.source)):
-        old, new = (read_value(cell.get("attachments", {}).get(text)) for cell in (stored, fresh))
+    (_, before_run), (source, after_run) = prose_of(stored), prose_of(fresh)
+    # A caption's values are scrubbed with its figure, even where other values are kept.
+    is_scrubbed = stored.cell_type == "code" and not stored.outputs
+    for text in dict.fromkeys(found.text for found in find_expressions(source)):
+        old, new = read_value(before_run.get(text)), read_value(after_run.get(text))
         before, after = _reading(old), _reading(new)
         if error := describe_failure(new) if new else "the kernel gave no value":
             yield Difference(index + 1, text, "failed", before, None, error)
-        elif before != after:
+        elif before != after and not is_scrubbed:
             status: Literal["differs", "missing"] = "missing" if before is None else "differs"
             yield Difference(index + 1, text, status, before, after)
 

@@ -19,6 +19,7 @@ Work with others:
 Reports, with the Python package:
   execute        Run a notebook, its inline expressions included
   verify         Run a notebook afresh, and list the values that differ
+  render         Write a report: Word, PDF or HTML
   freeze         Write a copy with values in place of expressions
   import         Convert another tool's inline expressions
 

@@ -32,7 +32,7 @@ const COMMANDS = new Map<string, ICommand>([
   ['textconv', textconv]
 ]);
 
-const PYTHON_COMMANDS = ['execute', 'verify', 'freeze', 'import'];
+const PYTHON_COMMANDS = ['execute', 'verify', 'render', 'freeze', 'import'];
 
 function run([name, ...args]: string[]): number {
   if (name === undefined) {

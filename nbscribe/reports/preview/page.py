@@ -88,7 +88,7 @@ def _render_output(output: NotebookNode) -> str:
 
 def _render_display(display: Display) -> str:
     target = HtmlTarget()
-    for mime in filter(display["data"].get, target.forms):
+    for mime in target.forms_of(display):
         if mime == "text/html":
             return str(display["data"][mime])
         try:

@@ -88,12 +88,11 @@ class _Slot:
 
     def _display(self, display: Display) -> Piece:
         obstacle = None
-        for mime in self.target.forms:
-            if display["data"].get(mime):
-                try:
-                    return self.target.rich(display, mime, self.expression.code, self.place)
-                except UnusableForm as error:
-                    obstacle = obstacle or str(error)
+        for mime in self.target.forms_of(display):
+            try:
+                return self.target.rich(display, mime, self.expression.code, self.place)
+            except UnusableForm as error:
+                obstacle = obstacle or str(error)
         if "text/plain" not in display["data"]:
             self._report(obstacle or f"an export cannot show {', '.join(display['data'])}")
             return Piece(self.target.text(self.expression.text, self.place))

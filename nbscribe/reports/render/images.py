@@ -68,8 +68,8 @@ def image_of(display: Display, mime: str) -> Image:
     return Image(
         mime,
         content.encode(errors="replace") if mime == SVG else decode(content),
-        _pixels(sizes.get("width")),
-        _pixels(sizes.get("height")),
+        to_pixels(sizes.get("width")),
+        to_pixels(sizes.get("height")),
     )
 
 
@@ -114,7 +114,7 @@ def _svg_to_pdf(svg: bytes) -> bytes:
     raise UnusableForm("SVG in LaTeX needs rsvg-convert or Inkscape")
 
 
-def _pixels(size: object) -> int | None:
+def to_pixels(size: object) -> int | None:
     try:
         return round(float(str(size).removesuffix("px")))
     except (ValueError, OverflowError):

@@ -5,8 +5,6 @@ import re
 from dataclasses import dataclass
 from typing import ClassVar
 
-from nbconvert.filters.markdown_mistune import IPythonRenderer, MarkdownWithMath
-
 from nbscribe.syntax.places import PARSER, Place
 from nbscribe.syntax.tex import bare_formula
 from nbscribe.values import Display
@@ -35,6 +33,10 @@ class Target:
 
     def __init__(self, store: ImageStore) -> None:
         self.store = store
+
+    def forms_of(self, display: Display) -> list[str]:
+        """The rich forms of `display` that are worth a try, best first."""
+        return [mime for mime in self.forms if display["data"].get(mime)]
 
     def text(self, text: str, place: Place) -> str:
         return escape_commonmark(text, in_html=place.in_html)
@@ -92,6 +94,9 @@ class Target:
     def _markdown(self, content: str, place: Place) -> Piece:
         is_block = [token.type for token in PARSER.parse(content)][::3] != ["paragraph_open"]
         if place.in_html or (is_block and place.indent is None):
+            # Reports do without nbconvert, which is slow to import.
+            from nbconvert.filters.markdown_mistune import IPythonRenderer, MarkdownWithMath
+
             renderer = IPythonRenderer(escape=False, exclude_anchor_links=True)
             # A value has no attachments, and the renderer fails on a link to one.
             content = content.replace("](attachment:", "](")

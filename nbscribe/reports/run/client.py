@@ -7,14 +7,18 @@ from queue import Empty
 from typing import Any
 
 import nbformat
+import zmq
+from jupyter_client.manager import KernelManager
 from jupyter_core.utils import ensure_async, run_sync
 from nbclient import NotebookClient
 from nbclient.exceptions import CellTimeoutError
 from nbformat import NotebookNode
 from traitlets import Float
 
+from nbscribe.captions import caption_output, prose_of
 from nbscribe.embedded.headless import collect
 from nbscribe.origin import NO_CODE, extend_origin
+from nbscribe.reports.arguments import DEFAULT_MAX_VALUE_SIZE
 from nbscribe.reports.problems import Problem
 from nbscribe.syntax.tokenizer import find_expressions
 from nbscribe.values import (
@@ -33,13 +37,12 @@ from .kernelcode import Request, build_requests, read_results
 PROBLEMS_KEY = "nbscribe_problems"
 #: In the resources: the code that was above each cell in the file, by the cell's identity.
 ABOVE_KEY = "nbscribe_code_above"
-DEFAULT_MAX_VALUE_SIZE = 5.0
 
 _OUTPUT_SECONDS = 60
 
 
 class ExpressionClient(NotebookClient):
-    """Evaluates each markdown cell's expressions in its turn, and stores their values.
+    """Evaluates the expressions of each markdown cell and caption in turn, and stores their values.
 
     A failed expression is stored as such and listed under `PROBLEMS_KEY`; the run goes on.
     """
@@ -54,6 +57,14 @@ class ExpressionClient(NotebookClient):
     def reset_execution_trackers(self) -> None:
         super().reset_execution_trackers()
         self._origin = NO_CODE
+
+    def create_kernel_manager(self) -> KernelManager:
+        """Encrypt the connection if the kernel can, as ipykernel otherwise warns."""
+        manager = super().create_kernel_manager()
+        is_chosen = "transport_encryption" in self.config.get("KernelManager", {})
+        if manager.has_trait("transport_encryption") and zmq.has("curve") and not is_chosen:
+            manager.set_trait("transport_encryption", "auto")
+        return manager
 
     async def async_start_new_kernel(self, **options: Any) -> None:
         """Tell the kernel which notebook holds its embedded data."""
@@ -85,10 +96,9 @@ class ExpressionClient(NotebookClient):
 
     def has_expressions(self, cell: NotebookNode) -> bool:
         return (
-            cell.cell_type == "markdown"
-            and expressions_enabled(self.nb)
+            expressions_enabled(self.nb)
             and not self._is_skipped(cell)
-            and bool(find_expressions(cell.source))
+            and bool(find_expressions(prose_of(cell)[0]))
         )
 
     def forget_results(self, cells: list[NotebookNode]) -> None:
@@ -103,7 +113,8 @@ class ExpressionClient(NotebookClient):
         return self.skip_cells_with_tag in cell.metadata.get("tags", [])
 
     async def _evaluate(self, cell: NotebookNode, index: int) -> None:
-        codes = {found.text: found.code for found in find_expressions(cell.source)}
+        source, stored = prose_of(cell)
+        codes = {found.text: found.code for found in find_expressions(source)}
         limit = round(self.max_value_size * 1_000_000)
         values: list[Value | None] = []
         for request in build_requests(self._language(), list(codes.values()), limit):
@@ -113,8 +124,8 @@ class ExpressionClient(NotebookClient):
         # JupyterLab too drops the values of expressions that are gone.
         attachments = {
             key: attachment
-            for key, attachment in cell.pop("attachments", {}).items()
-            if key in cell.source or not is_stored_value(attachment)
+            for key, attachment in stored.items()
+            if key in source or not is_stored_value(attachment)
         }
         for text, value in zip(codes, values, strict=True):
             if value:
@@ -124,7 +135,10 @@ class ExpressionClient(NotebookClient):
                 attachments.pop(text, None)
             if reason := describe_failure(value) if value else "the kernel gave no value":
                 self.resources.setdefault(PROBLEMS_KEY, []).append(Problem(reason, index, text))
-        if attachments:
+        cell.pop("attachments", None)
+        if attachments and cell.cell_type == "code":
+            cell.outputs.append(nbformat.from_dict(caption_output(attachments)))
+        elif attachments:
             cell["attachments"] = nbformat.from_dict(attachments)
 
     async def _send(

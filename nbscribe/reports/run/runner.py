@@ -1,4 +1,4 @@
-"""The run behind `nbscribe execute` and `nbscribe verify`."""
+"""The run behind `nbscribe execute`, `verify` and `render`."""
 
 import re
 from collections.abc import Callable
@@ -6,11 +6,13 @@ from dataclasses import dataclass
 from pathlib import Path
 from typing import Any
 
+from jupyter_client.manager import KernelManager
 from nbclient.exceptions import CellExecutionError, CellTimeoutError, DeadKernelError
 from nbformat import NotebookNode
 
 from nbscribe.embedded.headless import collect
 from nbscribe.reports.problems import Problem
+from nbscribe.syntax.celloptions import read_options
 from nbscribe.syntax.tokenizer import find_expressions
 
 from .client import PROBLEMS_KEY, ExpressionClient
@@ -33,6 +35,7 @@ def run_notebook(
     on_cell: Callable[[int, int, NotebookNode], None],
     *,
     keeps_unanswered_values: bool = True,
+    on_kernel: Callable[[KernelManager], None] = lambda kernel: None,
     **options: Any,
 ) -> Outcome:
     """Run `notebook`, changing it. `on_cell` is told of each cell to run, and how many there are.
@@ -53,6 +56,8 @@ def run_notebook(
     stopped_by, traceback = None, ""
     # Unlike `execute`, this leaves the notebook's `language_info` as it is.
     with client.setup_kernel():
+        assert client.km is not None
+        on_kernel(client.km)
         for index, cell in enumerate(notebook.cells):
             if client.has_expressions(cell) or (cell.cell_type == "code" and cell.source.strip()):
                 on_cell(index, len(notebook.cells), cell)
@@ -86,8 +91,8 @@ def _reason(error: Exception, client: ExpressionClient) -> str:
 def _subject(cell: NotebookNode) -> str:
     if cell.cell_type == "markdown":
         return ", ".join(dict.fromkeys(found.text for found in find_expressions(cell.source)))
-    first, *others = str(cell.source).strip().splitlines()
-    return first[:80] + (" ..." if others or len(first) > 80 else "")
+    first, *others = (read_options(cell.source)[1].strip() or cell.source.strip()).splitlines()
+    return str(first[:80]) + (" ..." if others or len(first) > 80 else "")
 
 
 def _traceback(cell: NotebookNode) -> str:

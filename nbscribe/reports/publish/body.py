@@ -1,0 +1,144 @@
+"""Puts the cells that a reader should see together, as HTML."""
+
+import html
+import re
+from functools import partial
+
+from nbformat import NotebookNode
+
+from nbscribe.captions import prose_of
+from nbscribe.origin import CodeAbove, code_above
+from nbscribe.reports.outline import REST_MIMES, raw_format
+from nbscribe.reports.problems import Problem, lookalikes
+from nbscribe.syntax.celloptions import (
+    Caption,
+    caption_of,
+    has_tag,
+    is_included,
+    read_flag,
+    read_options,
+    shows_outputs,
+)
+from nbscribe.values import expressions_enabled
+
+from .displays import Displays
+from .job import Job
+from .media.medium import Medium
+from .references import References
+from .tree import Node, inlines_of
+
+_PAGE_BREAK = re.compile(r"(?:^|\n\s*\n)(?:\{\{< pagebreak >\}\}|\\newpage)[ \t]*(?=\n\s*\n|\s*\Z)")
+
+
+class Body:
+    def __init__(
+        self, notebook: NotebookNode, job: Job, medium: Medium, references: References
+    ) -> None:
+        self._notebook = notebook
+        self._job = job
+        self._medium = medium
+        self._references = references
+        self._displays = Displays(job, medium, references)
+        self._is_live = expressions_enabled(notebook)
+        # One more, for the caption of the last cell.
+        self._above = [*code_above([*notebook.cells, {}])]
+        self._unrun: list[int] = []
+
+    def write(self) -> str:
+        cells = self._notebook.cells
+        rest = self._rest_cells()
+        parts = []
+        for index, cell in enumerate(cells):
+            self._job.cell = index
+            options, source = read_options(cell.source)
+            if not is_included(cell, options):
+                continue
+            if cell.cell_type == "code":
+                parts += [self._code(cell, source, options), self._results(index, options)]
+            elif not has_tag(cell, "remove-input"):
+                parts += [rest.get(index, ""), self._text(index, source)]
+        self._job.cell = None
+        if self._unrun:
+            reason = "it has no output, and may not have been run"
+            others = f", like {len(self._unrun) - 1} more" if self._unrun[1:] else ""
+            self._job.warnings.append(Problem(reason + others, self._unrun[0]))
+        return "\n".join(parts)
+
+    def _text(self, index: int, source: str) -> str:
+        cell, prose = self._notebook.cells[index], self._displays.prose
+        mime = raw_format(cell)
+        if mime == "text/html":
+            fragments = self._displays.fragments
+            return fragments.write(fragments.read(source), {})
+        if mime in REST_MIMES or not source.strip():
+            return ""
+        if mime not in (None, "", "text/markdown") and not _PAGE_BREAK.fullmatch(source.strip()):
+            self._job.warn(f"it is left out, as a report cannot hold raw {mime}")
+            return ""
+        above = self._live(index) if cell.cell_type == "markdown" else None
+        self._job.warnings += lookalikes(cell, index) if above else []
+        attachments = cell.get("attachments", {})
+        pages = [prose.write(page, attachments, above) for page in _PAGE_BREAK.split(source)]
+        return self._job.slots.block([self._medium.page_break]).join(pages)
+
+    def _code(self, cell: NotebookNode, source: str, options: dict[str, str]) -> str:
+        if has_tag(cell, "remove-input") or not self._flag("echo", options):
+            return ""
+        metadata = self._notebook.metadata
+        names = [metadata.get("language_info"), metadata.get("kernelspec")]
+        found = (
+            item.get(key) for item, key in zip(names, ("name", "language"), strict=True) if item
+        )
+        language = str(next(filter(None, found), "python")).lower()
+        return self._displays.preformatted(source, re.sub(r"\W", "", language, flags=re.ASCII))
+
+    def _results(self, index: int, options: dict[str, str]) -> str:
+        cell = self._notebook.cells[index]
+        if not shows_outputs(cell, options):
+            return ""
+        if not cell.outputs and cell.get("execution_count") is None and cell.source.strip():
+            self._unrun.append(index)
+        outputs = "".join(self._displays.outputs(cell.outputs, self._flag("warning", options)))
+        caption = caption_of(cell)
+        if caption is None:
+            return outputs
+        if options.get("fig-cap") and options.get("tbl-cap"):
+            self._job.warn(f"a cell has one caption, so only {caption.kind}-cap is used")
+        name = "the figure" if caption.kind == "fig" else "the table"
+        outputs = outputs or self._job.note(name, "its cell has no output")
+        content = f"<p>{self._caption(index, caption)}</p>{outputs}"
+        return self._job.slots.around(content, partial(self._captioned, caption))
+
+    def _caption(self, index: int, caption: Caption) -> str:
+        source, values = prose_of(self._notebook.cells[index])
+        # A caption's values are computed once its own cell has run.
+        text = self._displays.prose.write(source, values, self._live(index + 1), is_inline=True)
+        if not caption.label:
+            return f"<span></span>{text}"
+        name = html.escape(self._references.name(caption.label))
+        return f'<span id="{caption.label}"></span>{name}{": " if text else ""}{text}'
+
+    def _captioned(self, caption: Caption, blocks: list[Node]) -> list[Node]:
+        return self._medium.captioned(caption.kind, inlines_of(blocks[:1]), blocks[1:])
+
+    def _live(self, index: int) -> CodeAbove | None:
+        return self._above[index] if self._is_live else None
+
+    def _flag(self, name: str, options: dict[str, str]) -> bool:
+        own = read_flag(options.get(name))
+        return self._job.options.flag(name) if own is None else own
+
+    def _rest_cells(self) -> dict[int, str]:
+        """What each cell in reStructuredText shows, and the anchors that those refer to."""
+        cells = self._notebook.cells
+        if not any(raw_format(cell) in REST_MIMES for cell in cells):
+            return {}
+        from nbscribe.reports.preview.rest import render_rest
+
+        fragments, written = self._displays.fragments, {}
+        for index, part in enumerate(render_rest(cells)):
+            self._job.cell = index
+            anchors = [f'<span id="{name}"></span>' for names in part.anchors for name in names]
+            content = "".join([*anchors, *map(str, part.elements)])
+            written[index] = fragments.write(fragments.read(content), {})
+        return written

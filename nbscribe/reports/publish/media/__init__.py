@@ -1,0 +1,1 @@
+"""What differs between a PDF, a Word file and a web page."""

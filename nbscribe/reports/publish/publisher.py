@@ -1,0 +1,93 @@
+"""Runs a notebook and writes its report, as the flags of `nbscribe render` ask."""
+
+import argparse
+import copy
+import signal
+import sys
+from contextlib import suppress
+from pathlib import Path
+from typing import TYPE_CHECKING
+
+from nbformat import NotebookNode
+
+from nbscribe.reports.arguments import Exit, Failure
+from nbscribe.reports.problems import Problem
+from nbscribe.storage.atomic import write_atomically
+
+from .errors import Refusal
+from .files import Files
+from .report import make_report
+
+if TYPE_CHECKING:
+    from jupyter_client.manager import KernelManager
+
+
+class Publisher:
+    """Several threads may use it at once."""
+
+    def __init__(self, notebook: NotebookNode, file: Path, options: argparse.Namespace) -> None:
+        self.options = options
+        self.output: Path = options.output or file.with_suffix(".pdf")
+        self.kind = self.output.suffix.lower()[1:]
+        self._notebook = notebook
+        self._file = file
+        self._kernels: list[KernelManager] = []
+        self._is_stopped = False
+
+    def fresh_copy(self) -> NotebookNode:
+        return copy.deepcopy(self._notebook)
+
+    def run(self, notebook: NotebookNode, is_quiet: bool) -> None:
+        from nbscribe.reports.run.flags import run_with_flags
+
+        def on_kernel(kernel: "KernelManager") -> None:
+            self._kernels.append(kernel)
+            self._check_stopped()
+
+        outcome = run_with_flags(
+            notebook,
+            self._file,
+            self.options,
+            is_quiet=is_quiet,
+            keeps_unanswered_values=False,
+            on_kernel=on_kernel,
+        )
+        if outcome.stopped_by:
+            if outcome.traceback and not self.options.each:
+                print(outcome.traceback, file=sys.stderr)
+            raise Refusal("no report was written", [outcome.stopped_by])
+
+    def write(self, notebook: NotebookNode, output: Path) -> list[Problem]:
+        """Gives what is worth a warning."""
+        self._check_stopped()
+        files = Files(self._file.parent)
+        report = make_report(
+            notebook, self.kind, files, name=self._file.stem, is_draft=self.options.draft
+        )
+        self._check_stopped()
+        try:
+            target = output.resolve()
+            if target.exists() and any(map(target.samefile, [self._file, *files.used])):
+                raise Failure(Exit.CANNOT_CREATE, f"the report is made from {output} itself")
+            target.parent.mkdir(parents=True, exist_ok=True)
+            write_atomically(target, report.content, mode=0o666, inherit=True)
+        except OSError as error:
+            raise Failure(Exit.CANNOT_CREATE, f"cannot write {output}: {error.strerror}") from None
+        return report.warnings
+
+    def stop(self) -> None:
+        """End the work of other threads, which Ctrl+C does not reach."""
+        from jupyter_core.utils import ensure_async, run_sync
+
+        self._is_stopped = True
+        for kernel in self._kernels:
+            # One that has ended meanwhile cannot be signalled.
+            with suppress(RuntimeError, OSError):
+                run_sync(ensure_async)(kernel.signal_kernel(signal.SIGTERM))
+
+    def say(self, message: object) -> None:
+        print(f"{self._file}: {message}", file=sys.stderr, flush=True)
+
+    def _check_stopped(self) -> None:
+        if self._is_stopped:
+            raise KeyboardInterrupt

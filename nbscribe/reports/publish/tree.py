@@ -1,0 +1,78 @@
+"""Pandoc's document tree, as JSON."""
+
+import re
+from collections.abc import Callable
+from typing import Any
+
+Node = dict[str, Any]
+#: Makes the nodes that take the place of a slot, from those in it.
+Build = Callable[[list[Node]], list[Node]]
+
+_SLOT = "nbscribe-slot"
+_INLINE_SLOT = re.compile(rf'<span data-{_SLOT}="\d+" data-digits="(\d+)">')
+
+
+def node(kind: str, content: Any) -> Node:
+    return {"t": kind, "c": content}
+
+
+def words(text: str) -> list[Node]:
+    """`text` as text, whatever markup it holds."""
+    pieces = filter(None, re.split(r"([ \t\r\n]+)", text))
+    return [node("Str", piece) if piece.strip(" \t\r\n") else {"t": "Space"} for piece in pieces]
+
+
+def attributes(name: str = "", /, *classes: str, **pairs: str) -> list[Any]:
+    return [name, list(classes), [list(pair) for pair in pairs.items()]]
+
+
+def inlines_of(blocks: list[Node]) -> list[Node]:
+    return [item for block in blocks if block["t"] in ("Plain", "Para") for item in block["c"]]
+
+
+def walk(tree: Any, change: Callable[[Node], list[Node] | None]) -> Any:
+    """A copy of `tree`, in which `change` has replaced nodes from the leaves up."""
+    if isinstance(tree, dict):
+        return {key: walk(item, change) for key, item in tree.items()}
+    if not isinstance(tree, list):
+        return tree
+    result: list[Any] = []
+    for item in tree:
+        item = walk(item, change)
+        changed = change(item) if isinstance(item, dict) and "t" in item else None
+        result += [item] if changed is None else changed
+    return result
+
+
+class Slots:
+    """Carries what HTML cannot say through pandoc's HTML reader, as numbered elements."""
+
+    def __init__(self) -> None:
+        self._builds: list[Build] = []
+
+    def inline(self, nodes: list[Node], digits: int) -> str:
+        """HTML for `nodes`, which are about as wide as that many digits."""
+        return f'<span {self._add(lambda _: nodes)} data-digits="{digits}"></span>'
+
+    def block(self, nodes: list[Node]) -> str:
+        return self.around("", lambda _: nodes)
+
+    def around(self, content: str, build: Build) -> str:
+        return f"<div {self._add(build)}>{content}</div>"
+
+    def fill(self, item: Node) -> list[Node] | None:
+        """For `walk`."""
+        if item["t"] not in ("Div", "Span"):
+            return None
+        (_, _, pairs), content = item["c"]
+        number = dict(pairs).get(_SLOT)
+        return None if number is None else self._builds[int(number)](content)
+
+    def _add(self, build: Build) -> str:
+        self._builds.append(build)
+        return f'data-{_SLOT}="{len(self._builds) - 1}"'
+
+
+def slots_as_digits(html: str) -> str:
+    """For measuring: `html` with as many digits in each inline slot as that is wide."""
+    return _INLINE_SLOT.sub(lambda slot: "0" * min(int(slot[1]), 30), html)
