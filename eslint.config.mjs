@@ -13,6 +13,7 @@ const FEATURES = [
   'attachments',
   'reports',
   'compare',
+  'outsidechanges',
   'cli'
 ];
 

@@ -6,6 +6,7 @@ import { checkpointsPlugin, protectPlugin } from './checkpoints/plugin';
 import { comparePlugins } from './compare/plugins';
 import { editorPlugin } from './inline/editor/plugin';
 import { inlinePlugin } from './inline/plugin';
+import { outsideChangesPlugin } from './outsidechanges/plugin';
 import { recoveryPlugin } from './recovery/plugin';
 import { reportsPlugin } from './reports/plugin';
 import { scrubPlugins } from './scrub/plugins';
@@ -21,6 +22,7 @@ const plugins: JupyterFrontEndPlugin<unknown>[] = [
   historyPlugin,
   autosavePlugin,
   recoveryPlugin,
+  outsideChangesPlugin,
   ...comparePlugins,
   reportsPlugin,
   ...attachmentsPlugins

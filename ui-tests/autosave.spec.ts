@@ -10,7 +10,7 @@ import {
   statusOf,
   versionsOf
 } from './support/history';
-import { Lab } from './support/lab';
+import type { Lab } from './support/lab';
 
 const AUTOSAVE = 'nbscribe:autosave';
 const STOCK = '@jupyterlab/docmanager-extension:plugin';
@@ -199,6 +199,7 @@ test('an outage, a failure and a conflict raise no dialog', async ({ lab }) => {
   expect(sourcesOnDisk(lab)).toEqual(['ab']);
   await expect.poll(() => draftsIn(lab)).toBe('[]');
 
+  await lab.configure('nbscribe:outside-changes', 'enabled', false);
   lab.write(notebook([code('theirs')]));
   await lab.type(0, 'c');
   await expect(statusOf(lab)).toContainText('Changed on disk', {
@@ -217,11 +218,8 @@ test('a killed tab leaves a draft, which gains no trust', async ({ lab }) => {
   await lab.close();
 
   const crash = async (text: string, cells: object[] = []) => {
-    const page = await lab.page.context().newPage();
-    await page.goto(`${lab.server.url}/lab/workspaces/${lab.folder}?reset`);
-    await page.locator('.jp-Launcher').waitFor();
-    await page.locator('#jupyterlab-splash').waitFor({ state: 'detached' });
-    const tab = new Lab(page, lab.server, lab.folder);
+    const tab = await lab.newTab();
+    const { page } = tab;
     await tab.open({ kernel: false });
     await tab.inPanel(
       ({ model }, cells) => void model!.sharedModel.insertCells(1, cells),
@@ -259,6 +257,15 @@ test('a killed tab leaves a draft, which gains no trust', async ({ lab }) => {
   await expect.poll(() => draftsIn(lab)).toContain('"ab"');
 
   // Closing without saving is on purpose.
+  await lab.close();
+  await expect.poll(() => draftsIn(lab)).toBe('[]');
+
+  // What was pulled since stays.
+  await crash('x');
+  lab.write(notebook([code('a'), code('pulled')]));
+  await lab.open({ kernel: false });
+  await offer.getByText('Recover').click();
+  await expect.poll(() => sourcesOnScreen(lab)).toEqual(['ax', 'pulled']);
   await lab.close();
   await expect.poll(() => draftsIn(lab)).toBe('[]');
 

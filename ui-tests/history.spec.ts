@@ -109,6 +109,7 @@ test('a preview and a restore gain no trust', async ({ lab }) => {
 });
 
 test('both answers to a conflict keep the losing version', async ({ lab }) => {
+  await lab.configure('nbscribe:outside-changes', 'enabled', false);
   await createWithHistory(lab, [code('a')]);
   const kept = async () =>
     (await versionsOf(lab)).map(({ reason, source }) => `${reason}: ${source}`);

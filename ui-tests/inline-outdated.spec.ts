@@ -61,7 +61,6 @@ test('an edit above outdates a value until it is undone or run, also after reope
   await expect(page.getByRole('tooltip')).toContainText(
     'the code above it is not the code that had run'
   );
-  await page.screenshot({ path: '/tmp/shot-stale.png' });
   await count(lab).getByRole('button', { name: 'Run All' }).click();
   await expect(lab.values).toHaveText('99');
   await lab.expectStates('fresh');
@@ -141,7 +140,6 @@ test('an export first tells of outdated, failed and missing values, and offers a
     /^cell 2: << -n >>: Not evaluated/
   ]);
   await expect(lab.values).toHaveText(['0', '<< 1 / n >>', '<< -n >>']);
-  await page.screenshot({ path: '/tmp/shot-dialog.png' });
   const download = page.waitForEvent('download');
   await lab.answer('Run All First');
   const chunks = await (await (await download).createReadStream()).toArray();

@@ -224,7 +224,8 @@ test('live mode refreshes what is below in one request, and stays out of Run All
   });
   await lab.run(1);
   await expect(lab.values).toHaveText(['0', '1', '1']);
-  await lab.expectStates('fresh', 'fresh', 'fresh');
+  // A run of all would give 2.
+  await lab.expectStates('fresh', 'fresh', 'stale');
   expect(await requests.jsonValue()).toHaveLength(2);
   await expect(lab.values.last()).toHaveAttribute('data-same', 'node');
 });

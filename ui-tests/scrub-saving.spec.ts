@@ -112,7 +112,8 @@ test('scrub on save writes a clean file while the outputs stay, and come back', 
     }
   });
 
-  await test.step('a real outside edit still asks', async () => {
+  await test.step('a real outside edit still asks, where it is not merged', async () => {
+    await lab.configure('nbscribe:outside-changes', 'enabled', false);
     lab.write(clean.replace('6 * 7', '6 * 8'), 'moved.ipynb');
     await lab.type(1, ' ');
     const saved = lab.command('docmanager:save');

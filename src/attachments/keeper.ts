@@ -9,6 +9,7 @@ import { shareOut } from '../core/attachments/regroup';
 import { isSameJson, type JsonObject } from '../core/json';
 import { isStoredValue } from '../core/expressions/storedvalue';
 import { attachmentsOf, updateAttachments } from '../host/cellattachments';
+import { isArriving } from '../host/document/arrival';
 import {
   cellsEdited,
   type ICellsEdit,
@@ -32,7 +33,7 @@ export class AttachmentKeeper implements IDisposable {
     context.saveState.connect(this._onSaveState, this);
     const { ydoc } = context.model.sharedModel as YNotebook;
     ydoc.on('afterTransaction', ({ local }) => {
-      if (!local && !this._isRemote) {
+      if ((!local || isArriving(context.model)) && !this._isRemote) {
         this._isRemote = true;
         queueMicrotask(() => (this._isRemote = false));
       }
@@ -53,7 +54,7 @@ export class AttachmentKeeper implements IDisposable {
   private _onEdited(_: unknown, edit: ICellsEdit): void {
     const successors = successorsIn(edit);
     edit.before.forEach(was => this._remember(was, successors.get(was)));
-    // A collaborator's page mends their edits; two renames of a link would garble it.
+    // Whoever made the edit has mended it; two renames of a link would garble it.
     if (this._isRemote) {
       return;
     }

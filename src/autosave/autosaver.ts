@@ -2,6 +2,7 @@ import type { IDocumentManager } from '@jupyterlab/docmanager';
 import { ServerConnection } from '@jupyterlab/services';
 import type { IDisposable } from '@lumino/disposable';
 import { Signal, type ISignal } from '@lumino/signaling';
+import { hasNewConflicts } from '../host/document/newconflicts';
 import type { OpenFile } from '../host/document/openfile';
 import { messageOf, statusOf } from '../host/errors';
 import { getNotebookOption } from '../host/notebookoptions';
@@ -25,7 +26,8 @@ const RETRY_SECONDS = 30;
 
 /** Why a notebook with edits is not being saved. */
 export type Obstacle =
-  { kind: 'offline' | 'conflict' } | { kind: 'failed'; message: string };
+  | { kind: 'offline' | 'conflict' | 'missing' | 'markers' }
+  | { kind: 'failed' | 'held'; message: string };
 
 /** Saves one notebook by itself, and never with a dialog. */
 export class Autosaver implements IDisposable {
@@ -177,8 +179,17 @@ export class Autosaver implements IDisposable {
     const { file, history } = this;
     await history.keepOpenedVersion();
     // Asked beforehand, as the save would answer a conflict or an outage with a dialog.
-    if ((await file.checkDisk()) === 'changed') {
-      return { kind: 'conflict' };
+    const disk = await file.checkDisk();
+    if (disk !== 'unchanged') {
+      // A file that came back by itself would stop the next `git checkout`.
+      return { kind: disk === 'changed' ? 'conflict' : disk };
+    }
+    const message = await file.autosaveHold();
+    if (message) {
+      return { kind: 'held', message };
+    }
+    if (hasNewConflicts(file)) {
+      return { kind: 'markers' };
     }
     if (!file.isBusy && file.edits.areUnsaved && this.isEnabled) {
       await file.saveQuietly();

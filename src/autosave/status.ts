@@ -128,15 +128,23 @@ export function announceObstacles(
     }
   };
   autosaver.changed.connect(({ obstacle }) =>
-    show(obstacle && obstacle.kind !== 'offline' ? fully(obstacle, trans) : '')
+    show(obstacle && !isQuiet(obstacle) ? fully(obstacle, trans) : '')
   );
   autosaver.file.context.disposed.connect(() => show(''));
+}
+
+/** An outage passes by itself, and the others have a notice above the notebook. */
+function isQuiet({ kind }: Obstacle): boolean {
+  return ['offline', 'markers', 'held'].includes(kind);
 }
 
 function briefly({ kind }: Obstacle, trans: TranslationBundle): string {
   return {
     offline: trans.__('No connection'),
     conflict: trans.__('Changed on disk'),
+    missing: trans.__('File is gone'),
+    markers: trans.__('Conflicts'),
+    held: trans.__('Autosave paused'),
     failed: trans.__('Autosave failed')
   }[kind];
 }
@@ -149,6 +157,14 @@ function fully(obstacle: Obstacle, trans: TranslationBundle): string {
       return trans.__(
         'Autosave is paused, as the file has changed on disk. Save to choose a version.'
       );
+    case 'missing':
+      return trans.__(
+        'Autosave is paused, as the file is gone. Save to write it again.'
+      );
+    case 'markers':
+      return trans.__('Autosave is paused until the conflicts are resolved.');
+    case 'held':
+      return obstacle.message;
     case 'failed':
       return trans.__('Autosave failed. %1', obstacle.message);
   }

@@ -10,8 +10,11 @@ import * as React from 'react';
 
 /** A one-line notice above a notebook, which asks for no answer. */
 export class Banner extends ReactWidget {
-  constructor(panel: NotebookPanel, trans: TranslationBundle) {
+  /** @param floats For one that comes while the user types, and must push no cell aside. */
+  constructor(panel: NotebookPanel, trans: TranslationBundle, floats = false) {
     super();
+    this._floats = floats;
+    this.toggleClass('jp-mod-floating', floats);
     this._panel = panel;
     this._trans = trans;
     this.addClass('jp-nbscribe-banner');
@@ -22,10 +25,14 @@ export class Banner extends ReactWidget {
   display(notice: Banner.INotice | null): void {
     this._notice = notice;
     // Not before, so that a notebook with nothing to say opens no slower.
-    if (notice && !this.parent && !this.isDisposed) {
-      this._panel.contentHeader.addWidget(this);
+    if (notice && !this.node.parentNode && !this.isDisposed) {
+      if (this._floats) {
+        this._panel.node.append(this.node);
+      } else {
+        this._panel.contentHeader.addWidget(this);
+      }
     }
-    if (this.parent) {
+    if (this.node.parentNode) {
       this.setHidden(!notice);
       this.update();
     }
@@ -71,6 +78,7 @@ export class Banner extends ReactWidget {
     );
   }
 
+  private _floats: boolean;
   private _notice: Banner.INotice | null = null;
   private _panel: NotebookPanel;
   private _trans: TranslationBundle;

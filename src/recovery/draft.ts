@@ -1,5 +1,6 @@
 // What is kept of a notebook for crash recovery. docs/autosave.md describes the format.
 import { compareCells } from '../core/align/compare';
+import { mergeNotebooks } from '../core/align/merge/notebook';
 import { omit } from '../core/json';
 import { withoutOutputs } from '../core/notebook/results';
 import type { ICell, INotebook } from '../core/notebook/value';
@@ -56,6 +57,20 @@ export function completeDraft(
   const { widgets } = current.metadata;
   const metadata = { ...notebook.metadata, ...(widgets ? { widgets } : {}) };
   return { ...notebook, cells, metadata };
+}
+
+/**
+ * `current` with the edits of a draft, and with all that has happened to it since.
+ *
+ * @param base What those edits were made to. If that is not known, every difference is kept.
+ */
+export function mergeDraft(
+  content: IDraftContent,
+  base: INotebook | null,
+  current: INotebook
+): INotebook {
+  return mergeNotebooks(base, completeDraft(content, current), current)
+    .notebook;
 }
 
 function without(notebook: INotebook, omitted: readonly Bulk[]): INotebook {

@@ -3,12 +3,15 @@ import type { ICellModel } from '@jupyterlab/cells';
 import { PromiseDelegate, UUID } from '@lumino/coreutils';
 import type { IDisposable } from '@lumino/disposable';
 import { Signal } from '@lumino/signaling';
+import type { JsonObject } from '../core/json';
+import { withoutResults } from '../core/notebook/results';
 import {
   untrustedCell,
   untrustedNotebook,
   type ICell,
   type INotebook
 } from '../core/notebook/value';
+import type { FileVersion } from '../host/document/fileversion';
 import type { OpenFile } from '../host/document/openfile';
 import type { INotebookHistory } from '../tokens';
 import { fitDraft } from './draft';
@@ -97,6 +100,7 @@ export class DraftKeeper implements IDisposable {
       return;
     }
     const { path, contentsModel } = file.context;
+    const { version } = file;
     const time = Date.now();
     const whole = this._content();
     const rule = await history.storageRule();
@@ -113,8 +117,12 @@ export class DraftKeeper implements IDisposable {
     const base = contentsModel?.hash ?? null;
     await store.write(
       { id: this.id, server, path, time, base },
-      { ...content, omitted }
+      { ...content, omitted },
+      isFirst || version !== this._storedBase
+        ? version && baseOf(rule.apply(version.shown))
+        : undefined
     );
+    this._storedBase = version;
     if (isFirst) {
       await store.prune();
     }
@@ -156,6 +164,7 @@ export class DraftKeeper implements IDisposable {
   private _isStored = false;
   private _options: DraftKeeper.IOptions;
   private _queue = Promise.resolve(true);
+  private _storedBase: FileVersion | null = null;
   private _timer?: number;
 }
 
@@ -167,6 +176,10 @@ export namespace DraftKeeper {
     server: string;
     onError: (error: Error) => void;
   }
+}
+
+function baseOf(shown: JsonObject): INotebook | null {
+  return fitDraft(untrustedNotebook(withoutResults(shown)))?.notebook ?? null;
 }
 
 export class DraftTooLargeError extends Error {}

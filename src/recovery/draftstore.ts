@@ -8,7 +8,7 @@ import {
   type UseStore
 } from 'idb-keyval';
 import { isJsonObject } from '../core/json';
-import { untrustedNotebook } from '../core/notebook/value';
+import { untrustedNotebook, type INotebook } from '../core/notebook/value';
 import type { Bulk, IDraftContent } from './draft';
 
 const VERSION = 1;
@@ -17,6 +17,7 @@ export const MAX_DRAFT_AGE_MS = 30 * 24 * 3600 * 1000;
 
 const INFO = 'info:';
 const CONTENT = 'content:';
+const BASE = 'base:';
 
 export interface IDraftInfo {
   /** One for each time that a notebook is opened, so that two tabs never share a draft. */
@@ -57,18 +58,30 @@ export class DraftStore {
     };
   }
 
-  write(info: IDraftInfo, content: IDraftContent): Promise<void> {
-    return setMany(
-      [
-        [INFO + info.id, { ...info, version: VERSION }],
-        [CONTENT + info.id, content]
-      ],
-      this._store
-    );
+  /** The notebook that a draft's edits were made to, without results, if it has that. */
+  async readBase(id: string): Promise<INotebook | null> {
+    const record: unknown = await get(BASE + id, this._store);
+    return record ? untrustedNotebook(record) : null;
+  }
+
+  /** @param base Left as it is if not given, since it changes only with the file. */
+  write(
+    info: IDraftInfo,
+    content: IDraftContent,
+    base?: INotebook | null
+  ): Promise<void> {
+    const records: [string, unknown][] = [
+      [INFO + info.id, { ...info, version: VERSION }],
+      [CONTENT + info.id, content]
+    ];
+    if (base !== undefined) {
+      records.push([BASE + info.id, base]);
+    }
+    return setMany(records, this._store);
   }
 
   delete(id: string): Promise<void> {
-    return delMany([INFO + id, CONTENT + id], this._store);
+    return delMany([INFO + id, CONTENT + id, BASE + id], this._store);
   }
 
   /** Drop the drafts that are too old or too many. */

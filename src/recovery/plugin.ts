@@ -105,7 +105,7 @@ export const recoveryPlugin: JupyterFrontEndPlugin<void> = {
         }
         const message = recoveryOf(panel.context).isOutdated
           ? trans.__(
-              'There are unsaved edits from %1. The file has changed since.',
+              'There are unsaved edits from %1. The file has changed since, and Recover merges the two.',
               time
             )
           : trans.__('There are unsaved edits from %1.', time);

@@ -6,7 +6,7 @@ import {
   type INotebook
 } from '../core/notebook/value';
 import { contentOf } from '../host/document/modelcontent';
-import { completeDraft, type IDraftContent } from './draft';
+import { mergeDraft } from './draft';
 import { DraftKeeper } from './draftkeeper';
 import type { IDraftInfo } from './draftstore';
 
@@ -70,12 +70,12 @@ export class Recovery implements IDisposable {
     // A browser without IndexedDB has no drafts; the keeper says so when one is due.
     for (const info of await this._leftBehind().catch(() => [])) {
       try {
-        const content = await store.read(info.id);
+        const read = await this._reader(info);
         if (this.isDisposed) {
           return;
         }
-        if (await this._differs(content)) {
-          return this._offer(info, content);
+        if (await this._differs(read())) {
+          return this._offer(info, read);
         }
         // Only if it is the file that has this content, and not just the screen.
         if (!file.edits.areUnsaved) {
@@ -87,10 +87,22 @@ export class Recovery implements IDisposable {
     }
   }
 
-  private async _differs(content: IDraftContent): Promise<boolean> {
+  /** A function that gives the notebook on screen with the edits of a draft. */
+  private async _reader(info: IDraftInfo): Promise<() => INotebook> {
+    const { store, file } = this._options;
+    const { version, context } = file;
+    const content = await store.read(info.id);
+    // The file itself if it will do, since its results tell which the draft has cleared.
+    const base =
+      info.base && info.base === version?.about.hash
+        ? untrustedNotebook(version.shown)
+        : await store.readBase(info.id);
+    return () => mergeDraft(content, base, contentOf(context.model));
+  }
+
+  private async _differs(draft: INotebook): Promise<boolean> {
     const { file, history } = this._options;
     const current = contentOf(file.context.model);
-    const draft = completeDraft(content, current);
     // Outputs that a draft may not hold are no difference.
     const rule = await history.storageRule();
     const storable = (notebook: INotebook): INotebook =>
@@ -98,13 +110,13 @@ export class Recovery implements IDisposable {
     return !isSameWork(storable(draft), storable(current));
   }
 
-  private _offer(info: IDraftInfo, content: IDraftContent): void {
-    const { file, history } = this._options;
+  private _offer(info: IDraftInfo, read: () => INotebook): void {
+    const { history } = this._options;
     this._offered = info;
     history.draft = {
       id: info.id,
       time: new Date(info.time).toISOString(),
-      read: () => completeDraft(content, contentOf(file.context.model)),
+      read,
       onRecovered: () => void this._onRecovered().catch(this._options.onError)
     };
   }

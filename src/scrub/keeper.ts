@@ -11,6 +11,7 @@ import {
 } from '../core/scrub/kept';
 import type { IScrubOptions } from '../core/scrub/options';
 import { pair, reattach, withFileEntries } from '../core/scrub/reattach';
+import { isArriving } from '../host/document/arrival';
 import { messageOf } from '../host/errors';
 import { MEGABYTE } from '../host/format';
 import type { NotebookContext } from '../host/notebooks';
@@ -249,6 +250,10 @@ export class OutputKeeper implements IDisposable {
     change: { name: string; newValue: unknown }
   ): void {
     if (cell.type !== 'code' || change.name !== 'trusted') {
+      return;
+    }
+    // Outputs that come from the disk bring their own trust, and revoke none.
+    if (isArriving(this._context.model)) {
       return;
     }
     if (!change.newValue) {

@@ -1,6 +1,7 @@
 import { Dialog, showDialog } from '@jupyterlab/apputils';
 import type { INotebookModel } from '@jupyterlab/notebook';
 import type { TranslationBundle } from '@jupyterlab/translation';
+import { alignCells } from '../core/align/cells';
 import { isSameJson, type JsonObject } from '../core/json';
 import { PLAIN_ACCESS } from '../core/notebook/access';
 import { cellsOf, cellSource, inlineValuesOf } from '../core/notebook/cells';
@@ -28,20 +29,7 @@ export class Withheld {
     this.size = options.size;
     this._model = model;
     this._options = options;
-    const cells = cellsOf(options.notebook);
-    // The model makes up the ids of a notebook that has none, so they are not known yet.
-    const bind = (_: unknown, change: { cellsChange?: unknown }): void => {
-      if (change.cellsChange) {
-        model.sharedModel.changed.disconnect(bind);
-        model.sharedModel.cells.forEach((cell, at) => {
-          const entry = options.entries[at];
-          if (entry?.blob || entry?.count) {
-            this._held.set(cell.getId(), { entry, shown: results(cells[at]) });
-          }
-        });
-      }
-    };
-    model.sharedModel.changed.connect(bind);
+    model.sharedModel.changed.connect(this._onChanged, this);
   }
 
   /** In bytes. */
@@ -49,6 +37,7 @@ export class Withheld {
 
   /** `manifest`, which is that of `notebook`, plus all that is still withheld. */
   addTo(manifest: IManifest, notebook: JsonObject): IManifest {
+    this._bind();
     const cells = cellsOf(notebook);
     const ids = this._idsOf(cells);
     const entries = manifest.cells.map((entry, at) => {
@@ -72,9 +61,38 @@ export class Withheld {
   }
 
   distrust(): void {
+    this._bind();
     this._held.forEach(
       held => (held.entry = { ...held.entry, trusted: false })
     );
+  }
+
+  private _onChanged(_: unknown, change: { cellsChange?: unknown }): void {
+    if (change.cellsChange) {
+      // A merge changes the cells in several steps.
+      queueMicrotask(() => this._bind());
+    }
+  }
+
+  /** The model makes up the ids of a notebook that has none, so they are known only once it has it. */
+  private _bind(): void {
+    const { sharedModel, isDisposed } = this._model;
+    if (isDisposed || !sharedModel.changed.disconnect(this._onChanged, this)) {
+      return;
+    }
+    const cells = cellsOf(this._options.notebook);
+    const live = sharedModel.cells.map(cell => ({
+      id: cell.getId(),
+      cell_type: cell.cell_type,
+      source: cell.getSource()
+    }));
+    alignCells(cells, live).forEach((to, at) => {
+      const entry = this._options.entries[at];
+      if (entry?.blob || entry?.count) {
+        const id = live[to ?? -1]?.id ?? `gone ${at}`;
+        this._held.set(id, { entry, shown: results(cells[at]) });
+      }
+    });
   }
 
   private _idsOf(cells: JsonObject[]): string[] {

@@ -7,6 +7,7 @@ import {
   findCandidates,
   type IExpression
 } from '../core/expressions/candidates';
+import { isArriving } from '../host/document/arrival';
 import { sourceOf } from '../host/notebooks';
 
 type TextObserver = Parameters<IYText['ysource']['observe']>[0];
@@ -66,7 +67,7 @@ export class Authorship implements IDisposable {
       if (this._isDisposed || candidates.length === 0) {
         return;
       }
-      if (local && !isUndo) {
+      if (local && !isUndo && !isArriving(this._options.model)) {
         const byProgram =
           origin === null || origin === shared || origin === shared.notebook;
         this._onLocalEdit(before, candidates, editsOf(event), byProgram);

@@ -116,6 +116,15 @@ export class Lab {
     }
   }
 
+  /** Another tab of the browser, on the same server and folder. */
+  async newTab(): Promise<Lab> {
+    const page = await this.page.context().newPage();
+    await page.goto(`${this.server.url}/lab/workspaces/${this.folder}?reset`);
+    await page.locator('.jp-Launcher').waitFor();
+    await page.locator('#jupyterlab-splash').waitFor({ state: 'detached' });
+    return new Lab(page, this.server, this.folder);
+  }
+
   /** Close the current notebook without saving. */
   async close(): Promise<void> {
     await this.inPanel(panel => panel.dispose());

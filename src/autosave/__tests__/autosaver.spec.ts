@@ -16,9 +16,10 @@ function start(durations: number[]) {
     edits: { areUnsaved: true, changed: new Signal({}) },
     context: {
       contentsModel: { writable: true },
-      model: { getMetadata: () => undefined }
+      model: { getMetadata: () => undefined, cells: [] }
     },
     checkDisk: async () => 'unchanged',
+    autosaveHold: async () => undefined,
     saveQuietly: async () => {
       file.duration = durations[times.length] ?? 0;
       times.push(Math.round((performance.now() - begin) / 1000));

@@ -1,4 +1,5 @@
 import { diffArrays } from 'diff';
+import type { ITextEdit } from '../attachments/links';
 
 /** With more changed items, all between the first and the last of them counts as replaced. */
 const MAX_EDITS = 2000;
@@ -45,4 +46,28 @@ export function hunksBetween(
     at = end;
   }
   return hunks;
+}
+
+/** The edits that turn one text into another, in order. Unchanged lines and words are in none. */
+export function editsBetween(before: string, after: string): ITextEdit[] {
+  return editsByTokens(before, after, /\n|[^\n]+/g, 0).flatMap(
+    ({ start, end, text }) =>
+      editsByTokens(before.slice(start, end), text, /\s|\S+/g, start)
+  );
+}
+
+function editsByTokens(
+  before: string,
+  after: string,
+  token: RegExp,
+  offset: number
+): ITextEdit[] {
+  const tokens: string[] = before.match(token) ?? [];
+  const starts = [offset];
+  tokens.forEach((each, at) => starts.push(starts[at] + each.length));
+  return hunksBetween(tokens, after.match(token) ?? []).map(hunk => ({
+    start: starts[hunk.start],
+    end: starts[hunk.end],
+    text: hunk.items.join('')
+  }));
 }

@@ -1,5 +1,11 @@
 // The cells of a notebook, in format 4 or in the worksheets of formats 2 and 3.
-import { isPlainObject, joinLines, objectOf, type JsonObject } from '../json';
+import {
+  isJsonObject,
+  isPlainObject,
+  joinLines,
+  objectOf,
+  type JsonObject
+} from '../json';
 import { isStoredValue, VALUE_MIME } from '../expressions/storedvalue';
 import type { IValueAccess } from './access';
 
@@ -94,4 +100,22 @@ export function outputsOf(cell: JsonObject): unknown[] {
 
 export function hasOutputs(cell: JsonObject): boolean {
   return outputsOf(cell).length > 0;
+}
+
+/** Whether JupyterLab can load this; a store or a file may have come from anyone. */
+export function isOutput(output: unknown): boolean {
+  if (!isJsonObject(output)) {
+    return false;
+  }
+  switch (output.output_type) {
+    case 'stream':
+      return typeof output.text === 'string';
+    case 'error':
+      return Array.isArray(output.traceback);
+    case 'display_data':
+    case 'execute_result':
+      return isJsonObject(output.data) && isJsonObject(output.metadata ?? {});
+    default:
+      return typeof output.output_type === 'string';
+  }
 }

@@ -1,7 +1,13 @@
 // Putting what the editor's store holds back into a notebook; the inverse of kept.ts.
-import { isJsonObject, isSameJson, type JsonObject } from '../json';
+import { isSameJson, type JsonObject } from '../json';
 import { PLAIN_ACCESS } from '../notebook/access';
-import { cellsOf, hasOutputs, mapCells, metadataOf } from '../notebook/cells';
+import {
+  cellsOf,
+  hasOutputs,
+  isOutput,
+  mapCells,
+  metadataOf
+} from '../notebook/cells';
 import { tagsOf } from './directives';
 import {
   keptIdentity,
@@ -161,22 +167,4 @@ function isRemainder(cell: JsonObject, donor: JsonObject): boolean {
       kept.some(other => isSameJson(output, other))
     )
   );
-}
-
-/** Whether JupyterLab can load this; a store may have come from anyone. */
-function isOutput(output: unknown): boolean {
-  if (!isJsonObject(output)) {
-    return false;
-  }
-  switch (output.output_type) {
-    case 'stream':
-      return typeof output.text === 'string';
-    case 'error':
-      return Array.isArray(output.traceback);
-    case 'display_data':
-    case 'execute_result':
-      return isJsonObject(output.data) && isJsonObject(output.metadata ?? {});
-    default:
-      return typeof output.output_type === 'string';
-  }
 }

@@ -51,6 +51,7 @@ export const sourcesOf = (content): string[] =>
 export function type(model: INotebookModel, index: number, text: string) {
   const { ysource } = model.sharedModel.getCell(index) as never;
   ysource.doc.transact(() => ysource.insert(ysource.length, text), 'editor');
+  model.dirty = true;
 }
 
 /** The next dialog, once it is open. */
@@ -81,6 +82,7 @@ export interface IRequest {
   method: string;
   path: string;
   body?;
+  query: URLSearchParams;
 }
 
 /** JupyterLab sends a notebook as a file, which jsdom reads only in this way. */
@@ -134,7 +136,10 @@ export class Workbench {
   }
 
   readonly app: JupyterFrontEnd;
-  readonly files = new Map<string, { content; hash: string }>();
+  readonly files = new Map<
+    string,
+    { content; hash: string; last_modified: string }
+  >();
   readonly requests: IRequest[] = [];
   /** May delay a request, or fail it with an error. */
   intercept?: (request: IRequest) => unknown;
@@ -152,7 +157,14 @@ export class Workbench {
 
   /** As another program would. */
   write(content: unknown, path = 'a.ipynb') {
-    this.files.set(path, { content, hash: `${++this._writes}` });
+    const hash = `${++this._writes}`;
+    this.files.set(path, { content, hash, last_modified: '' });
+    this.touch(path);
+  }
+
+  touch(path = 'a.ipynb') {
+    const time = Date.UTC(2025, 0, 1, 0, 0, ++this._writes);
+    this.files.get(path)!.last_modified = new Date(time).toISOString();
   }
 
   read(path = 'a.ipynb') {
@@ -198,6 +210,7 @@ export class Workbench {
       route,
       method,
       path,
+      query: new URL(url).searchParams,
       body: body && JSON.parse(await textOf(body))
     };
     this.requests.push(request);
@@ -220,18 +233,28 @@ export class Workbench {
             answer ?? {}
           );
     } catch (error) {
-      return respond(500, { message: error.message });
+      return respond(error.status ?? 500, { message: error.message });
     }
   }
 
-  private _contents({ method, path, body }: IRequest) {
+  private _contents({ method, path, body, query }: IRequest) {
     const time = '2025-01-01T00:00:00Z';
     if (path.endsWith('/checkpoints')) {
       const checkpoint = { id: 'checkpoint', last_modified: time };
       return method === 'POST' ? checkpoint : [checkpoint];
     }
     if (method === 'PUT') {
+      if (
+        this.files.get(path)?.last_modified > body.nbscribe_unmodified_since
+      ) {
+        throw Object.assign(new Error('Changed on disk'), { status: 412 });
+      }
       this.write(body.content, path);
+    } else if (
+      query.get('content') === '1' &&
+      this.read(path) instanceof Error
+    ) {
+      throw Object.assign(this.read(path), { status: 400 });
     }
     const file = path ? this.files.get(path) : { content: [] };
     const kind = path.endsWith('.ipynb')

@@ -29,13 +29,23 @@ export class Edits {
   /** Whether there is work that the file lacks. Merely opening a notebook makes none. */
   get areUnsaved(): boolean {
     const { isDisposed, isReady, model } = this._context;
-    return !isDisposed && isReady && model.dirty;
+    return !isDisposed && isReady && (model.dirty || this._isHeld);
   }
 
   /** Leave the notebook dirty if it was edited after `revision`, which is what the file holds. */
   markSavedUpTo(revision: number): void {
     if (this._lastEdit > revision) {
       this._context.model.dirty = true;
+    }
+  }
+
+  /** Run a task in which JupyterLab may mark all as saved, although nothing is. */
+  async keepingUnsaved(task: () => Promise<void>): Promise<void> {
+    const revision = this.areUnsaved ? -1 : this._revision;
+    this._isHeld = this.areUnsaved;
+    await task().finally(() => (this._isHeld = false));
+    if (!this._context.isDisposed) {
+      this.markSavedUpTo(revision);
     }
   }
 
@@ -88,6 +98,7 @@ export class Edits {
 
   private _changed = new Signal<this, void>(this);
   private _context: NotebookContext;
+  private _isHeld = false;
   private _isKernelChange = false;
   private _lastEdit = 0;
   private _revision = 0;

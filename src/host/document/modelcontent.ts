@@ -121,6 +121,6 @@ function isTrustedCode(model: INotebookModel, index: number): boolean {
   return isCodeCellModel(cell) && cell.trusted;
 }
 
-function trusting(cell: ICell): ICell {
+export function trusting(cell: ICell): ICell {
   return { ...cell, metadata: { ...cell.metadata, trusted: true } };
 }

@@ -3,11 +3,22 @@ import type { Contents } from '@jupyterlab/services';
 import type { IDisposable } from '@lumino/disposable';
 import { Signal, type ISignal } from '@lumino/signaling';
 import type { JsonObject } from '../../core/json';
-import { cancellation, isCancellation, unlessMissing } from '../errors';
+import {
+  cancellation,
+  isCancellation,
+  statusOf,
+  unlessMissing
+} from '../errors';
 import type { NotebookContext } from '../notebooks';
 import { Edits } from './edits';
+import { FileVersion } from './fileversion';
+import { hasNewConflicts } from './newconflicts';
 import { wrapSave } from './patches';
-import type { Fetch, IStages, Send } from './stages';
+import type { Fetch, ILoad, IStages, Send } from './stages';
+
+/** How often a save starts again because another program has just written the file. */
+const MAX_ATTEMPTS = 5;
+const PRECONDITION_FAILED = 412;
 
 /** How the disk compares with what was last read or written. */
 export type DiskState = 'unchanged' | 'changed' | 'missing';
@@ -18,16 +29,21 @@ interface IFlight {
   /** That of the content being saved. */
   revision?: number;
   phase: 'checking' | 'writing' | 'written';
+  /** When the file was last modified, as this save found it. */
+  found?: string;
   hasConflict?: boolean;
+  /** Set if it was called off, as another program wrote the file after its content was taken. */
+  isOvertaken?: boolean;
   /** Then its duration is the user's, and tells nothing of the server. */
   sawDialog?: boolean;
 }
 
 /** The file of an open notebook: what is on disk, what is unsaved, and the way between. */
 export class OpenFile implements IDisposable {
+  /** @param contents Its `get` leads straight to the server, past `read` and `inspect`. */
   constructor(
     context: NotebookContext,
-    contents: Contents.IManager,
+    contents: Pick<Contents.IManager, 'get'>,
     stages: IStages
   ) {
     this.context = context;
@@ -53,12 +69,14 @@ export class OpenFile implements IDisposable {
     return this._saved;
   }
 
-  /**
-   * The notebook as it was last read or written, and so scrubbed if the file is. Not copied:
-   * never change it. `null` until the first load, and under real-time collaboration.
-   */
+  /** What was last read or written. `null` until then, and under real-time collaboration. */
+  get version(): FileVersion | null {
+    return this._version;
+  }
+
+  /** The notebook of that version as it is on disk, and so scrubbed if the file is. */
   get base(): Readonly<JsonObject> | null {
-    return this._base;
+    return this._version?.stored ?? null;
   }
 
   get isBusy(): boolean {
@@ -70,6 +88,11 @@ export class OpenFile implements IDisposable {
     return this._duration;
   }
 
+  /** Whether a write to its path is its own. A new notebook's first save has no flight. */
+  get isSaving(): boolean {
+    return !!this._flight || !this.context.isReady;
+  }
+
   /** Whether the save in flight found that the file had changed on disk. */
   get isInConflict(): boolean {
     return !!this._flight?.hasConflict;
@@ -79,14 +102,45 @@ export class OpenFile implements IDisposable {
     return this._isDisposed;
   }
 
-  /** Ask the server, between saves, since a save's own write would look like a change. */
+  /** The file's time and size, for which the server reads nothing; `undefined` if it is gone. */
+  glance(): Promise<Contents.IModel | undefined> {
+    return this._describe(false);
+  }
+
+  /**
+   * Ask the server, between saves, since a save's own write would look like a change.
+   * A change that the stage `catchUp` takes in is none.
+   */
   checkDisk(): Promise<DiskState> {
     return this.exclusively(async () => {
-      const disk = await unlessMissing(
-        this._contents.get(this.context.path, { content: false, hash: true })
-      );
-      return !disk ? 'missing' : this._differs(disk) ? 'changed' : 'unchanged';
+      const disk = await this._describe(true);
+      if (!disk) {
+        return 'missing';
+      }
+      return !(await this._catchUp(disk)) && this._differs(disk)
+        ? 'changed'
+        : 'unchanged';
     });
+  }
+
+  /** Why the user must be the one to save, if they must. */
+  async autosaveHold(): Promise<string | undefined> {
+    return this._stages.holdAutosave?.(this._load);
+  }
+
+  /** Fetch the file as a load would, and leave the screen alone. */
+  async fetchVersion(): Promise<FileVersion> {
+    const options = { type: 'notebook', content: true, hash: true };
+    return this._fetch(() => this._contents.get(this.context.path, options));
+  }
+
+  /** Count `version`, which the screen now includes, as the last that was read. */
+  async adopt(version: FileVersion): Promise<void> {
+    this._version = this._adopted = version;
+    // The one public way to give the context a new hash. Without content, it loads nothing.
+    await this.edits
+      .keepingUnsaved(() => this.context.revert())
+      .finally(() => (this._adopted = undefined));
   }
 
   /** Run `task` when no save is in flight, and start none until it ends. It must not save. */
@@ -113,25 +167,28 @@ export class OpenFile implements IDisposable {
 
   /** A load, from the server's answer to what the model is given. */
   async read(get: Fetch): Promise<Contents.IModel> {
-    const stages = this._stages;
-    const load = { context: this.context, path: this.context.path };
-    let fetched: Contents.IModel | undefined;
-    const fetch: Fetch = async () => (fetched = await get());
-
-    const file = await (stages.reattach?.(load, fetch) ?? fetch());
-    stages.noteScript?.(load, file);
-    await stages.askTrust?.(load, file);
-    await stages.keepScreen?.(load);
-    this._fetched = fetched ?? file;
-    return file;
+    if (this._adopted) {
+      return this._adopted.about;
+    }
+    const version = await this._fetch(get);
+    await this._stages.keepScreen?.(this._load);
+    this._fetched = version;
+    return { ...version.about, content: version.shown };
   }
 
   /** JupyterLab's look at the disk, by which a save decides to ask "File Changed". */
   async inspect(get: Fetch): Promise<Contents.IModel> {
     const flight = this._flight;
     const disk = await get();
-    if (flight?.phase === 'checking') {
-      flight.hasConflict ||= this._differs(disk);
+    if (flight?.phase === 'written') {
+      this._version?.recognize(disk);
+    } else if (flight?.phase === 'checking') {
+      flight.found = disk.last_modified;
+      const hasCaughtUp = await this._catchUp(disk);
+      flight.hasConflict ||= !hasCaughtUp && this._differs(disk);
+      if (hasCaughtUp || (flight.hasConflict && flight.isQuiet)) {
+        throw overtake(flight);
+      }
     }
     return disk;
   }
@@ -146,10 +203,13 @@ export class OpenFile implements IDisposable {
     const save = { context: this.context, path, options };
     const isOwn = path === this.context.path;
     const flight = isOwn ? this._flight : null;
-    const send: Send = async ({ options }) => {
-      const file = await put(options);
+    const send: Send = async ({ options: sent }) => {
+      // The server extension refuses the write if another has come since `inspect`.
+      const guard = flight?.found &&
+        !flight.hasConflict && { nbscribe_unmodified_since: flight.found };
+      const file = await put({ ...sent, ...guard });
       if (isOwn && !this.context.model.collaborative) {
-        this._base = options.content;
+        this._version = new FileVersion(file, sent.content, options.content);
         this._fetched = undefined;
       }
       return file;
@@ -170,6 +230,9 @@ export class OpenFile implements IDisposable {
       }
       return file;
     } catch (error) {
+      if (flight && statusOf(error) === PRECONDITION_FAILED) {
+        throw overtake(flight);
+      }
       // A cancelled save is the one failure that JupyterLab shows no dialog for.
       throw flight?.isQuiet
         ? cancellation('The autosave failed.', error)
@@ -183,21 +246,71 @@ export class OpenFile implements IDisposable {
     Signal.clearData(this);
   }
 
+  private get _load(): ILoad {
+    return { context: this.context, path: this.context.path };
+  }
+
+  private _describe(hash: boolean): Promise<Contents.IModel | undefined> {
+    const options = { content: false, hash };
+    return unlessMissing(this._contents.get(this.context.path, options));
+  }
+
+  private async _fetch(get: Fetch): Promise<FileVersion> {
+    const [stages, load] = [this._stages, this._load];
+    let fetched: Contents.IModel | undefined;
+    const fetch: Fetch = async () => (fetched = await get());
+
+    const file = await (stages.reattach?.(load, fetch) ?? fetch());
+    stages.noteScript?.(load, file);
+    await stages.askTrust?.(load, file);
+    return new FileVersion(file, (fetched ?? file).content, file.content);
+  }
+
+  private async _catchUp(disk: Contents.IModel): Promise<boolean> {
+    return (
+      this._version?.recognize(disk) === false &&
+      !!(await this._stages.catchUp?.(this._load, disk))
+    );
+  }
+
   /** `save` is JupyterLab's, which takes the content and then calls `inspect` and `write`. */
   private _saveInTurn(save: () => Promise<void>): Promise<void> {
-    const flight: IFlight = { isQuiet: this._isNextQuiet, phase: 'checking' };
+    const isQuiet = this._isNextQuiet;
     this._isNextQuiet = false;
     return this.exclusively(async () => {
-      const start = performance.now();
-      this._flight = flight;
-      await save().finally(() => (this._flight = null));
-      if (flight.phase === 'written') {
-        if (!flight.sawDialog) {
-          this._duration = (performance.now() - start) / 1000;
+      for (let attempt = 1; ; attempt++) {
+        const flight: IFlight = { isQuiet, phase: 'checking' };
+        try {
+          return await this._fly(flight, save);
+        } catch (error) {
+          if (!flight.isOvertaken) {
+            throw error;
+          }
+          // An autosave has its own checks to make again, and a conflict is for the user to see.
+          if (isQuiet) {
+            return;
+          }
+          if (attempt === MAX_ATTEMPTS || hasNewConflicts(this)) {
+            throw error;
+          }
         }
-        this._saved.emit();
       }
     });
+  }
+
+  private async _fly(
+    flight: IFlight,
+    save: () => Promise<void>
+  ): Promise<void> {
+    const start = performance.now();
+    this._flight = flight;
+    await save().finally(() => (this._flight = null));
+    if (flight.phase === 'written') {
+      if (!flight.sawDialog) {
+        this._duration = (performance.now() - start) / 1000;
+      }
+      this._saved.emit();
+    }
   }
 
   /** By the rule of JupyterLab's own save. */
@@ -223,13 +336,13 @@ export class OpenFile implements IDisposable {
 
   /** Any extension may fetch the file, so a fetch counts only once the context has taken it. */
   private _onFileChanged(_: unknown, known: Partial<Contents.IModel>): void {
-    const file = this._fetched;
+    const version = this._fetched;
     if (
-      file &&
-      file.last_modified === known.last_modified &&
-      file.hash === known.hash
+      version &&
+      version.about.last_modified === known.last_modified &&
+      version.about.hash === known.hash
     ) {
-      this._base = file.content ?? null;
+      this._version = version.stored ? version : null;
       this._fetched = undefined;
     }
   }
@@ -240,16 +353,22 @@ export class OpenFile implements IDisposable {
     }
   }
 
-  private _base: JsonObject | null = null;
+  private _adopted?: FileVersion;
   private _changed = new Signal<this, void>(this);
-  private _contents: Contents.IManager;
+  private _contents: Pick<Contents.IManager, 'get'>;
   private _duration = 0;
-  private _fetched?: Contents.IModel;
+  private _fetched?: FileVersion;
   private _flight: IFlight | null = null;
   private _isDisposed = false;
   private _isNextQuiet = false;
   private _queue: Promise<unknown> = Promise.resolve();
   private _saved = new Signal<this, void>(this);
   private _stages: IStages;
+  private _version: FileVersion | null = null;
   private _waiting = 0;
+}
+
+function overtake(flight: IFlight): Error {
+  flight.isOvertaken = true;
+  return cancellation('The file has just changed on disk.');
 }

@@ -17,11 +17,12 @@ export function openFiles(app: JupyterFrontEnd): OpenFiles {
 class OpenFiles {
   constructor(app: JupyterFrontEnd) {
     const { contents } = app.serviceManager;
+    const direct = { get: contents.get.bind(contents) };
     this.of = extendNotebooks(app, context => {
-      const file = new OpenFile(context, contents, this._stages);
-      this._saves.set(context, 0);
+      const file = new OpenFile(context, direct, this._stages);
+      this._open.add(file);
       context.saveState.connect(this._onSaveState, this);
-      context.disposed.connect(() => this._saves.delete(context));
+      context.disposed.connect(() => this._open.delete(file));
       return file;
     });
     wrapContents(contents, {
@@ -47,14 +48,13 @@ class OpenFiles {
   }
 
   private _at(path: string): OpenFile | undefined {
-    const context = [...this._saves.keys()].find(each => each.path === path);
-    return context && this.of(context);
+    return [...this._open].find(({ context }) => context.path === path);
   }
 
   private _savingTo(path: string): OpenFile | undefined {
     const own = this._at(path);
     // Save As writes to its new path in the very task in which it says "started".
-    return own && this._saves.get(own.context) ? own : this._justStarted;
+    return own?.isSaving ? own : this._justStarted;
   }
 
   private _onSaveState(context: NotebookContext, state: string): void {
@@ -62,13 +62,9 @@ class OpenFiles {
       this._justStarted = this.of(context);
       window.setTimeout(() => (this._justStarted = undefined));
     }
-    const count = this._saves.get(context) ?? 0;
-    const change = state === 'started' ? 1 : -1;
-    this._saves.set(context, Math.max(count + change, 0));
   }
 
   private _justStarted?: OpenFile;
-  /** How many saves each open notebook has under way: a Save As does not take turns. */
-  private _saves = new Map<NotebookContext, number>();
+  private _open = new Set<OpenFile>();
   private _stages: IStages = {};
 }

@@ -30,6 +30,14 @@ export interface IStages {
   /** After the fetch, so that what was typed during it is kept too. */
   keepScreen?(load: ILoad): Promise<void>;
 
+  /**
+   * Merge what another program has written into the open notebook. It runs between saves, or
+   * in place of one that would overwrite `disk`. False if it leaves the file as it found it.
+   */
+  catchUp?(load: ILoad, disk: Contents.IModel): Promise<boolean>;
+  /** Why the user must be the one to save, if they must. */
+  holdAutosave?(load: ILoad): Promise<string | undefined>;
+
   /** Keep the file that someone else wrote, which the user has chosen to overwrite. */
   keepOverwritten?(save: ISave): Promise<void>;
   /** Add what the user trusts, for the server to record. */
