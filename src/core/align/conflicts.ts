@@ -30,7 +30,7 @@ const UNRESOLVED = ' [unresolved]';
 const MINE = ' [mine]';
 
 const QUOTED_IN_MARKDOWN =
-  /^[ \t]*(`{3,}(?!.*`)|~{3,})[^]*?(?:\n[ \t]*\1[`~]*[ \t\r]*$|(?![^]))|<pre\b[^]*?(?:<\/pre>|(?![^]))|<!--[^]*?(?:-->|(?![^]))/gim;
+  /^[ \t]*(`{3,}(?=[^`\n]*$)|~{3,})[^]*?(?:\n[ \t]*\1[`~]*[ \t\r]*$|(?![^]))|<pre\b[^]*?(?:<\/pre>|(?![^]))|<!--[^]*?(?:-->|(?![^]))/gim;
 const QUOTED_IN_CODE = /^\s*%%[^]*|("""|''')[^]*?(?:\1|$)/g;
 
 /** The stretches of a source that are shown or kept as they are: fences, strings and the like. */

@@ -79,6 +79,7 @@ export function mergeNotebooks(
         theirs.cells
       ]),
       metadata,
+      nbformat: 4,
       nbformat_minor: minor
     },
     sources: rows.map(({ cell, ...source }) => source),

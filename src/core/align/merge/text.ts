@@ -128,7 +128,7 @@ function mergeWords(lines: Versions<string[]>): string | undefined {
 }
 
 const INLINE_CODE =
-  /(`+)[^`]+\1|\$\$[^$]+\$\$|\$[^\s$](?:[^$]*[^\s$])?\$(?!\d)|\\\([^]{0,500}?\\\)|<[a-z][^<>]*>/g;
+  /(?<!`)(`+)[^`]+\1|\$\$[^$]+\$\$|\$[^\s$](?:[^$]*[^\s$])?\$(?!\d)|\\\([^]{0,500}?\\\)|<[a-z][^<>]*>/g;
 // Chinese and Japanese have no spaces, so there a word ends at a comma or a full stop.
 const WORD = /(?:[^\s、。，]+[、。，]*|[、。，]+)\s*|\s+/g;
 
@@ -147,7 +147,7 @@ function wordsOf(text: string): string[] {
 }
 
 const BLOCK_OF_CODE =
-  /\$\$[^$]*\n[^$]*\$\$|\\begin\{[^]*?(?:\\end\{|(?![^]))|^(?: {4}|\t)(?!\s*(?:[-*+]|\d+[.)])\s).*/gm;
+  /\$\$[^$]*\n[^$]*\$\$|\\begin\{[^]*?(?:\\end\{|(?![^]))|^(?: {4}|\t)(?![ \t]*(?:[-*+]|\d+[.)])\s).*/gm;
 
 /** The lines of markdown that are code or a displayed formula. */
 function codeLines(source: string): string[] {
