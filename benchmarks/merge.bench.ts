@@ -139,14 +139,15 @@ for (const [name, kind] of Object.entries(KINDS)) {
     // In this process, since Node's start would hide how the time grows.
     const merging = (size: number) => {
       const [base, ours, theirs] = versions(size, kind);
-      // Turns of equal length meet equally many pauses for garbage and for other programs.
+      // Turns of equal length meet equally many collections of garbage.
       const repeats = 10_000 / size;
       return () => {
-        const start = performance.now();
+        const start = process.cpuUsage();
         for (let i = 0; i < repeats; i++) {
           expect(mergeNotebooks(base, ours, theirs).conflicts).toBe(0);
         }
-        return (performance.now() - start) / repeats;
+        const { user, system } = process.cpuUsage(start);
+        return (user + system) / 1000 / repeats;
       };
     };
     const times = await race(9, {

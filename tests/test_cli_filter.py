@@ -33,7 +33,7 @@ def test_git_stores_and_shows_inputs_only(repository):
     assert repository.text() == DIRTY
     repository.write("a.ipynb", notebook(code("edited", "SECRET")))
     diff = repository.git("diff").out
-    assert '+    "edited"' in diff
+    assert "\n+edited\n" in diff
     assert "SECRET" not in diff
     archive = repository.git("archive", "HEAD").out
     assert "cell_type" in archive
@@ -233,7 +233,9 @@ def test_a_broken_notebook_that_was_committed_blocks_nothing(repository, broken)
 
 
 @posix_only
-def test_a_merge_conflict(repository):
+@pytest.mark.parametrize("driver", ["nbscribe", "text"])
+def test_a_merge_conflict(repository, driver):
+    repository.write(".gitattributes", f"*.ipynb merge={driver}\n")
     repository.commit(ran("a", "b"))
     repository.git("switch", "-c", "topic")
     repository.commit(ran("a", "theirs"))

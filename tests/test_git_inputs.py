@@ -103,7 +103,18 @@ def test_a_cell_that_loses_its_tag_belongs_to_its_branch(project):
     assert "could not put back" not in project.nbscribe("status").out
 
 
-def test_they_outlast_a_conflict(project, line_endings):
+def test_they_stay_through_a_conflict_in_a_cell(project):
+    clone_of(project).commit(notebook(code("theirs"), code("z")))
+    project.commit(report("ours"))
+    project.git("pull", "--no-rebase", "../clone", expect=1)
+    marked = "<<<<<<< ours\nours\n=======\ntheirs\n>>>>>>> theirs"
+    assert project.text() == text_of(report(marked))
+    project.git("merge", "--abort")
+    assert project.text() == text_of(report("ours"))
+
+
+def test_they_outlast_a_conflict_in_the_json(project, line_endings):
+    project.write(".gitattributes", "*.ipynb merge=text\n")
     clone_of(project).commit(notebook(code("theirs"), code("z")))
     project.commit(report("ours"))
     assert (

@@ -5,7 +5,7 @@ import {
   resolveOptions,
   type IScrubOptions
 } from '../core/scrub/options';
-import { publicFinding, type IFinding } from './notebook/findings';
+import { checkFindings, type IFinding } from './notebook/findings';
 import { decode, readNotebook } from '../core/notebook/read';
 import { parsePreset, Rules } from './notebook/rules';
 
@@ -47,7 +47,7 @@ export function clean(
 }
 
 /**
- * What `clean` would remove.
+ * What `clean` would remove, and the cells with unresolved merge conflicts.
  *
  * @throws A `MalformedNotebookError` or an `OptionError`.
  */
@@ -56,7 +56,10 @@ export function check(
   options: ICleanOptions = {}
 ): IFinding[] {
   const file = readNotebook(bytesOf(notebook));
-  return rulesOf(options).scrub(file.notebook).findings.map(publicFinding);
+  return checkFindings(
+    file.notebook,
+    rulesOf(options).scrub(file.notebook).findings
+  );
 }
 
 function bytesOf(notebook: string | Uint8Array): IBytes {

@@ -7,7 +7,7 @@ import type { ICommand } from './commands/command';
 import { forget } from './commands/forget';
 import { addFilter, removeFilter } from './commands/install';
 import { loadCommand, ON_DEMAND } from './commands/ondemand';
-import { filterProcess, textconv } from './commands/plumbing';
+import { filterProcess } from './commands/plumbing';
 import { refresh } from './commands/refresh';
 import { restore } from './commands/restore';
 import { status } from './commands/status';
@@ -28,8 +28,7 @@ const COMMANDS = new Map<string, ICommand>([
   ['status', status],
   ['refresh', refresh],
   ['forget', forget],
-  ['filter-process', filterProcess],
-  ['textconv', textconv]
+  ['filter-process', filterProcess]
 ]);
 
 const PYTHON_COMMANDS = ['execute', 'verify', 'render', 'freeze', 'import'];

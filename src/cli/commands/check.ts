@@ -6,8 +6,8 @@ import { STDOUT } from '../io/descriptors';
 import { openFile, openStandardInput, using } from '../io/input';
 import { clearProgress, print, say } from '../io/terminal';
 import {
+  checkFindings,
   describeFinding,
-  publicFinding,
   type IFinding
 } from '../notebook/findings';
 import { readNotebook } from '../../core/notebook/read';
@@ -31,8 +31,8 @@ export const check: ICommand = {
   switches: [...BATCH_SYNTAX.switches, 'json', 'staged'],
   help: `Usage: nbscribe check [FLAGS] [PATH...]
 
-List what clean would remove from notebooks, folders or standard input.
-Exit with 1 if there is anything.
+List what clean would remove from notebooks, folders or standard input, and
+any unresolved merge conflicts. Exit with 1 if there is anything.
 
   --staged               Look at git's index, not at the files
   --json                 Print the findings as JSON
@@ -46,10 +46,10 @@ Exit with 1 if there is anything.
     const reports: IReport[] = [];
     const inspect = (file: string, bytes: IBytes): void => {
       const { notebook } = readNotebook(bytes);
-      const findings = rulebook
-        .rulesFor(file)
-        .scrub(notebook)
-        .findings.map(publicFinding);
+      const findings = checkFindings(
+        notebook,
+        rulebook.rulesFor(file).scrub(notebook).findings
+      );
       reports.push({ file, findings });
       if (!isJson && findings.length > 0) {
         say(

@@ -3,12 +3,13 @@ import { usage, type IArguments } from '../arguments';
 import { Exit, Failure } from '../failure';
 import {
   addOurLine,
+  addTakeover,
   ANY_NOTEBOOK,
   ATTRIBUTES,
   hasOurLine,
   ourLine,
   removeOurLine,
-  type Attribute
+  removeTakeover
 } from '../git/attributes';
 import { adviseOnNotebooks, describeOthers, sayNotes } from '../git/advice';
 import { isDriver } from '../git/claims';
@@ -21,6 +22,12 @@ import {
   installedDriver
 } from '../git/driver';
 import { Git, isInRepository, withEmptyRepository } from '../git/git';
+import {
+  adviseOnDrivers,
+  isFree,
+  OPTIONAL,
+  switchFor
+} from '../git/otherdrivers';
 import { globalAttributes, Places } from '../git/places';
 import { filteredNotebooks, runFilter } from '../git/refresh';
 import { Repository, SAMPLES } from '../git/repository';
@@ -35,14 +42,17 @@ const SWITCHES = ['global', 'gitattributes'];
 
 export const addFilter: ICommand = {
   ...FILTER_SYNTAX,
-  switches: SWITCHES,
+  switches: [...SWITCHES, ...OPTIONAL.map(switchFor)],
   help: `Usage: nbscribe add-filter [FLAGS]
 
 Make git store clean notebooks, while your files keep their outputs, also across
-pull, checkout, stash and rebase. Run it again to change the flags.
+pull, checkout, stash and rebase. Git then also merges notebooks cell by cell,
+and shows their cells as text in diffs. Run it again to change the flags.
 
   --global            For all of your repositories
   --gitattributes     Name the filter in .gitattributes, for you to commit
+  --merge-driver      Merge notebooks even if another tool, such as nbdime, does
+  --diff-driver       The same for git diff
   --store-limit SIZE  Keep at most this much for restoring outputs (1GB)`,
 
   run(args) {
@@ -63,6 +73,10 @@ pull, checkout, stash and rebase. Run it again to change the flags.
     const file = repository
       ? addToRepository(repository, place, line)
       : addGlobally(git, line);
+    const taken = OPTIONAL.filter(name => args.switches.has(switchFor(name)));
+    if (taken.length > 0) {
+      addTakeover(place === 'local' ? repository!.places.local : file, taken);
+    }
     say(
       `Added the filter to git's ${scope.slice(2)} configuration and to ${file}.`
     );
@@ -90,13 +104,15 @@ Undo add-filter. Notebooks, and other tools' settings, stay as they are.
   run(args) {
     const { git, scope, place } = target(args);
     const places = place === 'global' ? undefined : new Places(git);
+    const removeFrom = (file: string): boolean =>
+      [removeOurLine(file), removeTakeover(file)].includes(true);
     const removed = [
       scope === '--global'
-        ? removeOurLine(globalAttributes(git))
-        : places && [removeOurLine(places.local), places.removeLowered()],
-      places && place === 'committed' && removeOurLine(places.committed)
+        ? removeFrom(globalAttributes(git))
+        : places && [removeFrom(places.local), places.removeLowered()],
+      places && place === 'committed' && removeFrom(places.committed)
     ].flat();
-    for (const section of [`filter.${DRIVER}`, `diff.${DRIVER}`]) {
+    for (const section of ATTRIBUTES.map(name => `${name}.${DRIVER}`)) {
       if (git.config(scope, '--get-regexp', `^${section}\\.`) !== undefined) {
         git.run(['config', scope, '--remove-section', section]);
         removed.push(true);
@@ -156,18 +172,6 @@ function checkRoom({ claims, notebooks }: Repository): void {
   );
 }
 
-/** Whether our line should set an attribute. A driver such as nbdime's may have all notebooks. */
-function isFree(name: Attribute, git: Git, repository?: Repository): boolean {
-  return (
-    name === 'filter' ||
-    (git.config('--get-regexp', `^${name}\\.jupyternotebook\\.`) ===
-      undefined &&
-      (!repository ||
-        (['unspecified', DRIVER].includes(git.attribute(name, SAMPLES)[1]) &&
-          repository.claims.of(name, SAMPLES).includes(DRIVER))))
-  );
-}
-
 function addToRepository(
   { git, claims, places }: Repository,
   place: Place,
@@ -223,7 +227,10 @@ function takeOver(repository: Repository, previous: string): number {
     filteredNotebooks(git, []).map(({ file }) => file)
   );
   describeOthers(repository).forEach(line => say(line));
-  sayNotes(adviseOnNotebooks(repository, installed));
+  sayNotes([
+    ...adviseOnNotebooks(repository, installed),
+    ...(installed ? adviseOnDrivers(repository, installed) : [])
+  ]);
   return Exit.ok;
 }
 

@@ -1,4 +1,5 @@
 import fs from 'node:fs';
+import { withTheirsAsMine } from '../../core/align/conflicts';
 import { mergeNotebooks } from '../../core/align/merge/notebook';
 import { isSameJson } from '../../core/json';
 import type { IBytes } from '../../core/jsonstream/bytes';
@@ -14,6 +15,7 @@ import { writeNotebook } from '../../core/notebook/write';
 import { usage } from '../arguments';
 import { attempt, Exit } from '../failure';
 import { Git } from '../git/git';
+import { isTheirsMine } from '../git/mergesides';
 import { fileBytes, openFile, scratchFile, spool, using } from '../io/input';
 import { copy, replaceFile, toStandardOutput, type Emit } from '../io/output';
 import { warn } from '../io/terminal';
@@ -22,7 +24,7 @@ import type { ICommand } from './command';
 const LABELS = ['base', 'ours', 'theirs'];
 
 export const merge: ICommand = {
-  switches: ['stdout'],
+  switches: ['stdout', 'driver'],
   values: ['output', 'name'],
   takesPaths: true,
   help: `Usage: nbscribe merge [FLAGS] BASE OURS THEIRS
@@ -33,7 +35,8 @@ add-filter tells git to run this.
 
   --output FILE  Write the result here, and leave OURS as it is
   --stdout       Print the result, and leave OURS as it is
-  --name PATH    What messages call the notebook`,
+  --name PATH    What messages call the notebook
+  --driver       Git is the caller: in a rebase, mark THEIRS as your own work`,
 
   run({ paths, switches, values }) {
     if (paths.length !== 3) {
@@ -49,7 +52,10 @@ add-filter tells git to run this.
     const result = withFiles(paths, inputs =>
       spool(emit => {
         isClean = attempt(name, Exit.io, () =>
-          mergeFiles({ paths, inputs, name }, emit)
+          mergeFiles(
+            { paths, inputs, name, isDriver: switches.has('driver') },
+            emit
+          )
         );
       })
     );
@@ -67,6 +73,7 @@ interface IRequest {
   readonly paths: readonly string[];
   readonly inputs: readonly IBytes[];
   readonly name: string;
+  readonly isDriver: boolean;
 }
 
 function withFiles<T>(
@@ -106,7 +113,14 @@ function mergeFiles(request: IRequest, emit: Emit): boolean {
   if (same >= 0) {
     copy(inputs[same + 1], emit);
   } else {
-    writeNotebook({ ...files[1]!, notebook }, emit);
+    const isSwapped =
+      conflicts > 0 && request.isDriver && isTheirsMine(new Git());
+    const cells = notebook.cells.map((cell, at) =>
+      isSwapped && sources[at].conflicts > 0
+        ? { ...cell, source: withTheirsAsMine(cell.source, cell.cell_type) }
+        : cell
+    );
+    writeNotebook({ ...files[1]!, notebook: { ...notebook, cells } }, emit);
   }
   const marked = sources.flatMap((source, at) =>
     source.conflicts > 0 ? at + 1 : []

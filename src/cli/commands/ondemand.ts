@@ -3,7 +3,7 @@ import type * as Comparing from '../comparing';
 import { Failure } from '../failure';
 import type { ICommand } from './command';
 
-export const ON_DEMAND = ['diff', 'merge'] as const;
+export const ON_DEMAND = ['diff', 'merge', 'textconv'] as const;
 
 export function loadCommand(name: string): ICommand | undefined {
   const known = ON_DEMAND.find(each => each === name);

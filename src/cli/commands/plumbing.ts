@@ -1,7 +1,6 @@
-// The commands that git runs.
+// The filter that git runs.
 import fs from 'node:fs';
 import { setFlagsFromString } from 'node:v8';
-import { usage } from '../arguments';
 import { Exit, toFailure } from '../failure';
 import { Index } from '../git/blobs';
 import { Claims } from '../git/claims';
@@ -15,11 +14,7 @@ import { serve, type Handler } from '../git/protocol';
 import { DEFAULT_STORE_LIMIT } from '../git/prune';
 import { Purposes } from '../git/purpose';
 import { addRescue } from '../git/upgrade';
-import { openFile, using } from '../io/input';
-import { copy, toStandardOutput } from '../io/output';
-import { readNotebook } from '../../core/notebook/read';
 import { warn } from '../io/terminal';
-import { Rulebook } from '../project';
 import type { ICommand } from './command';
 
 export const filterProcess: ICommand = {
@@ -76,34 +71,6 @@ Speak git's long-running filter protocol. add-filter tells git to run this.`,
     giveWay(claims.smudge, places, files);
     keeper.finish(git);
     addRescue(git, gitFolder);
-    return Exit.ok;
-  }
-};
-
-export const textconv: ICommand = {
-  takesRules: true,
-  takesPaths: true,
-  help: `Usage: nbscribe textconv [FLAGS] FILE
-
-Print a notebook's inputs, or the whole file if it is no notebook.
-add-filter tells git diff to run this.`,
-
-  run({ paths, rules: flags }) {
-    if (paths.length !== 1) {
-      throw usage('name one file');
-    }
-    using(openFile(paths[0]), ({ bytes }) => {
-      let rules, notebook;
-      try {
-        // One side of a diff is a temporary file, and both need the same rules.
-        rules = new Rulebook(flags).rulesFor(paths[0], '.');
-        notebook = rules.scrub(readNotebook(bytes).notebook).notebook;
-      } catch {
-        copy(bytes, toStandardOutput);
-        return;
-      }
-      rules.write({ notebook, crlf: false }, toStandardOutput);
-    });
     return Exit.ok;
   }
 };

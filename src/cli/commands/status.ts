@@ -11,6 +11,7 @@ import { ANY_NOTEBOOK, hasOurLine } from '../git/attributes';
 import { indexedNotebooks } from '../git/blobs';
 import { diagnose, type IProblem } from '../git/diagnose';
 import { Git, isInRepository } from '../git/git';
+import { driverOf } from '../git/otherdrivers';
 import { globalAttributes } from '../git/places';
 import { DEFAULT_STORE_LIMIT } from '../git/prune';
 import { Repository } from '../git/repository';
@@ -84,8 +85,8 @@ function showRepository(repository: Repository, limit: number): void {
   const { git } = repository;
   row('Notebooks', `${indexedNotebooks(git, []).length} tracked`);
   describeOthers(repository).forEach(line => say(line));
-  const [diff] = git.attribute('diff', [ANY_NOTEBOOK]);
-  row('Diff driver', diff === 'unspecified' ? 'none' : diff);
+  row('Diff driver', driverOf('diff', git));
+  row('Merge driver', driverOf('merge', git));
   const store = new Store(git.gitFolder());
   const versions = store
     .folders()

@@ -4,6 +4,7 @@ import { hasOurLine } from './attributes';
 import { isDriver } from './claims';
 import { reinstallation, type IProblem } from './diagnose';
 import { DRIVER, type IInstalled } from './driver';
+import { adviseOnDrivers } from './otherdrivers';
 import type { Repository } from './repository';
 import { survey, type ISurvey } from './survey';
 
@@ -59,7 +60,8 @@ export function advise(
   const scope = installed.scope === 'global' ? ['--global'] : [];
   const notes = [
     ...adviseOnNotebooks(repository, installed),
-    ...outranked(repository, installed, scope)
+    ...outranked(repository, installed, scope),
+    ...adviseOnDrivers(repository, installed)
   ];
   if (installed.parsed && !installed.hasRescue) {
     notes.push({

@@ -6,7 +6,7 @@ import { replaceFile } from '../io/output';
 import { DRIVER } from './driver';
 
 /** What nbscribe's line can set. Where another line sets one of them, that line counts. */
-export const ATTRIBUTES = ['filter', 'diff'] as const;
+export const ATTRIBUTES = ['filter', 'diff', 'merge'] as const;
 
 export type Attribute = (typeof ATTRIBUTES)[number];
 
@@ -92,8 +92,42 @@ export function addOurLine(file: string, line: string): void {
 
 /** @returns Whether it was there. */
 export function removeOurLine(file: string): boolean {
+  return removeLines(file, isOurs);
+}
+
+/**
+ * Take attributes from other tools, at the user's wish: by a second line, which stands last so
+ * that it counts. What an earlier one took stays taken.
+ */
+export function addTakeover(file: string, names: readonly Attribute[]): void {
   const lines = linesOf(file);
-  const others = lines.filter(line => !isOurs(line));
+  const ending = lines[0]?.endsWith('\r\n') ? '\r\n' : '\n';
+  const taken = [...names, ...lines.filter(isTakeover).flatMap(attributesOf)];
+  saveLines(file, [
+    ...lines
+      .filter(line => !isTakeover(line))
+      .map(line => (line.endsWith('\n') ? line : line + ending)),
+    ourLine(ATTRIBUTES.filter(name => taken.includes(name))) + ending
+  ]);
+}
+
+/** @returns Whether it was there. */
+export function removeTakeover(file: string): boolean {
+  return removeLines(file, isTakeover);
+}
+
+function isTakeover(line: string): boolean {
+  const { pattern, settings } = parseLine(line);
+  return (
+    pattern === PATTERN &&
+    settings.length > 0 &&
+    settings.every(item => [`diff=${DRIVER}`, `merge=${DRIVER}`].includes(item))
+  );
+}
+
+function removeLines(file: string, isGone: (line: string) => boolean): boolean {
+  const lines = linesOf(file);
+  const others = lines.filter(line => !isGone(line));
   saveLines(file, others);
   return others.length < lines.length;
 }

@@ -1,4 +1,4 @@
-// The git settings that define the filter.
+// The git settings that define the filter, the diff and the merge.
 import fs from 'node:fs';
 import path from 'node:path';
 import {
@@ -14,6 +14,7 @@ import { RESCUE_SCRIPT } from './rescue';
 
 export const DRIVER = 'nbscribe';
 const PROCESS_KEY = `filter.${DRIVER}.process`;
+export const MERGE_KEY = `merge.${DRIVER}.driver`;
 export const REQUIRED_KEY = `filter.${DRIVER}.required`;
 
 // Where this is set, Node loads every certificate at its start, which doubles that.
@@ -60,7 +61,9 @@ export function driverSettings(flags: IFilterFlags): Record<string, string> {
     [PROCESS_KEY]: command('filter-process', ...filterArguments(flags)),
     // For clients that know no `process`. Git expands each % in this one.
     [`filter.${DRIVER}.clean`]: `${command('clean', ...rules).replaceAll('%', '%%')} --stdin-filename=%f`,
-    [`diff.${DRIVER}.textconv`]: command('textconv', ...rules, '--')
+    [`diff.${DRIVER}.textconv`]: command('textconv', ...rules, '--'),
+    [`merge.${DRIVER}.name`]: 'nbscribe, which merges notebooks cell by cell',
+    [MERGE_KEY]: `${command('merge', '--driver').replaceAll('%', '%%')} --name=%P -- %O %A %B`
   };
 }
 

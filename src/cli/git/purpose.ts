@@ -73,7 +73,7 @@ export class Purposes {
 }
 
 /** Empty on Windows. The shell between git and the filter may or may not have stayed. */
-function gitCommandLine(): string[] {
+export function gitCommandLine(): string[] {
   let pid = process.ppid;
   for (let depth = 0; depth < 3 && process.platform !== 'win32'; depth++) {
     const { words, parent } = describeProcess(pid);

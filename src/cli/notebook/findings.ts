@@ -1,12 +1,15 @@
+import { findConflicts } from '../../core/align/conflicts';
+import type { JsonObject } from '../../core/json';
+import { cellsOf, cellSource } from '../../core/notebook/cells';
 import {
   VOLATILE_CELL_KEYS,
   VOLATILE_NOTEBOOK_KEYS,
   type IFinding as IScrubFinding
 } from '../../core/scrub/rules';
 
-/** One thing that cleaning removes. */
+/** One thing that cleaning removes, or a cell with an unresolved conflict. */
 export interface IFinding {
-  readonly kind: IScrubFinding['kind'];
+  readonly kind: IScrubFinding['kind'] | 'conflict';
   /** The cell, counted from 1; absent for the notebook's metadata. */
   readonly cell?: number;
   /** The metadata keys, expressions or tags concerned. */
@@ -21,7 +24,8 @@ const WORDS: Record<IFinding['kind'], string> = {
   'empty-cell': 'empty cell',
   'tagged-cell': 'tagged',
   'notebook-metadata': 'metadata',
-  'widget-state': 'widget state'
+  'widget-state': 'widget state',
+  conflict: 'unresolved conflict'
 };
 
 export function isOutput({ kind }: IScrubFinding): boolean {
@@ -57,7 +61,20 @@ export function removedCells(
   return cellsWith(findings, 'empty-cell', 'tagged-cell');
 }
 
-export function publicFinding({ kind, cell, names }: IScrubFinding): IFinding {
+/** All that `check` reports of a notebook, given what the rules found in it. */
+export function checkFindings(
+  notebook: JsonObject,
+  found: readonly IScrubFinding[]
+): IFinding[] {
+  const conflicts = cellsOf(notebook).flatMap((cell, index): IFinding[] =>
+    findConflicts(cellSource(cell), cell.cell_type).length > 0
+      ? [{ kind: 'conflict', cell: index + 1 }]
+      : []
+  );
+  return [...found.map(publicFinding), ...conflicts];
+}
+
+function publicFinding({ kind, cell, names }: IScrubFinding): IFinding {
   return {
     kind,
     ...(cell !== undefined && { cell: cell + 1 }),

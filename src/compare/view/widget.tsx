@@ -25,6 +25,7 @@ export class ComparisonView extends ReactWidget {
     this.node.setAttribute('role', 'region');
     this.title.icon = compareIcon;
     this.title.closable = true;
+    this.node.dataset.comparison = comparison.kind;
     this._name();
     const { context } = comparison;
     context.pathChanged.connect(this._name, this);
@@ -41,6 +42,7 @@ export class ComparisonView extends ReactWidget {
 
   set comparison(value: IComparison) {
     this._comparison = value;
+    this.node.dataset.comparison = value.kind;
     this._shown++;
     this.node.scrollTop = 0;
     this.update();
