@@ -39,12 +39,15 @@ function bundleLibrary(entry) {
   }
 }
 
-/** Assemble the scanner's inner loop. */
-async function embedWebAssembly() {
-  const file = path.join(root, 'src/core/jsonstream/skiptext');
+/**
+ * Assemble a `.wat` file into a module that exports its bytes.
+ * @param {string} name
+ */
+async function embedWebAssembly(name) {
+  const file = path.join(root, name);
   const wabt = await loadWabt();
   const module = wabt.parseWat(
-    'skiptext.wat',
+    `${name}.wat`,
     fs.readFileSync(`${file}.wat`, 'utf8')
   );
   module.validate();
@@ -113,7 +116,8 @@ async function bundleCommand() {
 }
 
 embedKernelCode();
-await embedWebAssembly();
+await embedWebAssembly('src/core/jsonstream/skiptext');
+await embedWebAssembly('src/cli/shapes/outline');
 runPackage('typescript', [], 'tsc');
 bundleLibrary('src/core/markdownit.ts');
 bundleLibrary('src/cli/library.ts');

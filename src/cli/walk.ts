@@ -33,10 +33,7 @@ export function findNotebooks(
       found.push({ file, failure: toFailure(error, file, Exit.noInput) });
     }
   };
-  const add = (file: string): void => {
-    const real = fs.statSync(file).isFile()
-      ? fs.realpathSync.native(file)
-      : file;
+  const add = (file: string, real: string): void => {
     if (!seen.has(real)) {
       seen.add(real);
       found.push({ file });
@@ -51,24 +48,40 @@ export function findNotebooks(
       inherited && !entries.some(({ name }) => name === '.git')
         ? inherited
         : options.ignoredIn(folder);
+    // Asking the system about each file would take longer than checking a small one does.
+    const [shown, absolute, real] = [
+      folder,
+      path.resolve(folder),
+      fs.realpathSync.native(folder)
+    ].map(name => path.join(name, '_').slice(0, -1));
     for (const entry of entries) {
-      const file = path.join(folder, entry.name);
-      if (isSkipped(entry.name, options) || ignored.has(path.resolve(file))) {
+      const file = shown + entry.name;
+      if (
+        isSkipped(entry.name, options) ||
+        ignored.has(absolute + entry.name)
+      ) {
         continue;
       }
       guarded(file, () => {
         if (entry.isDirectory()) {
           walk(file, ignored);
+        } else if (isNotebookName(file) && entry.isFile()) {
+          add(file, real + entry.name);
         } else if (isNotebookName(file) && fs.statSync(file).isFile()) {
-          add(file);
+          add(file, fs.realpathSync.native(file));
         }
       });
     }
   };
   for (const file of paths) {
-    guarded(file, () =>
-      fs.statSync(file).isDirectory() ? walk(file) : add(file)
-    );
+    guarded(file, () => {
+      const stats = fs.statSync(file);
+      if (stats.isDirectory()) {
+        walk(file);
+      } else {
+        add(file, stats.isFile() ? fs.realpathSync.native(file) : file);
+      }
+    });
   }
   return found.sort((a, b) => (a.file < b.file ? -1 : 1));
 }

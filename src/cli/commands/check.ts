@@ -5,12 +5,10 @@ import { withStagedNotebooks } from '../git/blobs';
 import { STDOUT } from '../io/descriptors';
 import { openFile, openStandardInput, using } from '../io/input';
 import { clearProgress, print, say } from '../io/terminal';
-import {
-  checkFindings,
-  describeFinding,
-  type IFinding
-} from '../notebook/findings';
+import { describeFinding, type IFinding } from '../notebook/findings';
+import { findingsOf } from '../notebook/cleaning';
 import { readNotebook } from '../../core/notebook/read';
+import type { Rules } from '../notebook/rules';
 import { Rulebook } from '../project';
 import {
   BATCH_SYNTAX,
@@ -44,12 +42,17 @@ any unresolved merge conflicts. Exit with 1 if there is anything.
     const rulebook = new Rulebook(args.rules);
     const isJson = args.switches.has('json');
     const reports: IReport[] = [];
+    const rulesFor = (file: string, bytes: IBytes): Rules => {
+      try {
+        return rulebook.rulesFor(file);
+      } catch (mistake) {
+        // What is wrong with the notebook itself comes first.
+        readNotebook(bytes);
+        throw mistake;
+      }
+    };
     const inspect = (file: string, bytes: IBytes): void => {
-      const { notebook } = readNotebook(bytes);
-      const findings = checkFindings(
-        notebook,
-        rulebook.rulesFor(file).scrub(notebook).findings
-      );
+      const findings = findingsOf(bytes, rulesFor(file, bytes));
       reports.push({ file, findings });
       if (!isJson && findings.length > 0) {
         say(
@@ -96,8 +99,9 @@ function inspectAll(
   return forEachNotebook(
     name === null ? notebooksOf(args) : [{ file: name }],
     ({ file }) =>
-      using(name === null ? openFile(file) : openStandardInput(), input =>
-        inspect(file, input.bytes)
+      using(
+        name === null ? openFile(file, 'later') : openStandardInput(),
+        input => inspect(file, input.bytes)
       ),
     onFailure
   );

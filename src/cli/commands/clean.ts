@@ -1,7 +1,7 @@
 import { Exit, Failure } from '../failure';
 import { openFile, openStandardInput, using } from '../io/input';
 import { copy, replaceFile, toStandardOutput } from '../io/output';
-import { readNotebook } from '../../core/notebook/read';
+import { cleaner } from '../notebook/cleaning';
 import type { Rules } from '../notebook/rules';
 import { Rulebook } from '../project';
 import {
@@ -40,19 +40,16 @@ Clean notebooks and folders in place, or standard input to standard output.
 };
 
 function cleanFile(rules: Rules): void {
-  using(openFile(rules.file), ({ bytes, stats, close }) => {
+  using(openFile(rules.file, 'later'), ({ bytes, stats, close }) => {
     if (!stats.isFile()) {
       throw new Failure(
         Exit.cannotCreate,
         `${rules.file}: only a regular file can be cleaned in place`
       );
     }
-    const file = readNotebook(bytes);
-    const { notebook, findings } = rules.scrub(file.notebook);
-    if (findings.length > 0) {
-      replaceFile(rules.file, { original: stats, release: close }, emit =>
-        rules.write({ ...file, notebook }, emit)
-      );
+    const write = cleaner(bytes, rules);
+    if (write) {
+      replaceFile(rules.file, { original: stats, release: close }, write);
     }
   });
 }
@@ -63,10 +60,9 @@ function cleanStream(rules: Rules): void {
     if (bytes.size === 0) {
       return;
     }
-    const file = readNotebook(bytes);
-    const { notebook, findings } = rules.scrub(file.notebook);
-    if (findings.length > 0) {
-      rules.write({ ...file, notebook }, toStandardOutput);
+    const write = cleaner(bytes, rules);
+    if (write) {
+      write(toStandardOutput);
     } else {
       copy(bytes, toStandardOutput);
     }

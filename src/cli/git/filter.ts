@@ -1,12 +1,11 @@
 import fs from 'node:fs';
 import type { IBytes } from '../../core/jsonstream/bytes';
 import { MalformedNotebookError } from '../../core/notebook/cells';
-import { readNotebook } from '../../core/notebook/read';
 import { OptionError } from '../../core/scrub/options';
 import { toFailure } from '../failure';
-import { using, type IInput } from '../io/input';
+import { using } from '../io/input';
 import { warn } from '../io/terminal';
-import { render } from '../notebook/render';
+import { readAndClean, type IRead } from '../notebook/cleaning';
 import type { Rules } from '../notebook/rules';
 import { Rulebook, type IRuleFlags } from '../project';
 import type { Index } from './blobs';
@@ -88,7 +87,11 @@ export class Filter {
         warn(`no outputs were restored: ${toFailure(error, file).message}`);
       }
     }
-    using(restored ?? unchanged(content), ({ bytes }) => reply(bytes));
+    if (restored) {
+      using(restored, ({ bytes }) => reply(bytes));
+    } else {
+      reply(content);
+    }
   }
 
   private _clean(
@@ -99,10 +102,9 @@ export class Filter {
   ): void {
     const { file } = rules;
     const { git, keeper } = this._options;
-    let parsed, result;
+    let read: IRead;
     try {
-      parsed = readNotebook(content);
-      result = rules.scrub(parsed.notebook);
+      read = readAndClean(content, rules);
     } catch (error) {
       const isMalformed =
         error instanceof MalformedNotebookError || error instanceof OptionError;
@@ -113,31 +115,25 @@ export class Filter {
       reply(content);
       return;
     }
-    const { notebook, findings } = result;
     const replyAndKeep: Reply = cleaned => {
       // Git compresses and writes the reply while the outputs are being stored.
       reply(cleaned);
       // Git cleans other things too, such as the sides of a merge.
       if (fs.statSync(file, { throwIfNoEntry: false })?.size === content.size) {
-        const read = { content, cleaned, notebook: parsed.notebook, result };
-        keeper.keep(rules, read, isGuess);
+        keeper.keep(rules, { ...read, cleaned }, isGuess);
       }
     };
-    using(
-      findings.length > 0
-        ? render(rules, { ...parsed, notebook })
-        : unchanged(content),
-      ({ bytes }) => {
-        const isSame = (blob: IBytes): boolean =>
-          isSameButForRun(blob, notebook, rules) && !this._isRenormalizing();
-        if (
-          !this._staged.differsFrom(file, bytes) ||
-          !this._staged.replyIf(file, bytes, isSame, replyAndKeep)
-        ) {
-          replyAndKeep(bytes);
-        }
+    using(read, ({ cleaned, parse }) => {
+      const isSame = (blob: IBytes): boolean =>
+        isSameButForRun(blob, parse().result.notebook, rules) &&
+        !this._isRenormalizing();
+      if (
+        !this._staged.differsFrom(file, cleaned) ||
+        !this._staged.replyIf(file, cleaned, isSame, replyAndKeep)
+      ) {
+        replyAndKeep(cleaned);
       }
-    );
+    });
   }
 
   /**
@@ -174,8 +170,4 @@ export class Filter {
       return { rules: new Rulebook(flags, committed).rulesFor(file), mistake };
     }
   }
-}
-
-function unchanged(bytes: IBytes): IInput {
-  return { bytes, close: () => undefined };
 }

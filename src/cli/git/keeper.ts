@@ -1,13 +1,12 @@
 // Keeps what the filter strips, and gives it back.
 import { identify, matchCells } from '../../core/align/cells';
 import type { JsonObject } from '../../core/json';
-import type { IBytes } from '../../core/jsonstream/bytes';
 import { cellsOf } from '../../core/notebook/cells';
 import { readNotebook } from '../../core/notebook/read';
-import type { IScrubResult } from '../../core/scrub/rules';
 import { toFailure } from '../failure';
 import { using, type IInput } from '../io/input';
 import { plural, warn } from '../io/terminal';
+import type { IRead } from '../notebook/cleaning';
 import { isInput, isOutput, isVolatile } from '../notebook/findings';
 import {
   hasDropped,
@@ -33,15 +32,6 @@ import { InputStore } from './inputstore';
 import type { IRequest } from './protocol';
 import { prune } from './prune';
 import { Store } from './store';
-
-/** A working file that git has read. */
-export interface IRead {
-  readonly content: IBytes;
-  readonly notebook: JsonObject;
-  readonly result: IScrubResult;
-  /** What git stores for it. */
-  readonly cleaned: IBytes;
-}
 
 export class Keeper {
   readonly store: Store;
@@ -71,7 +61,7 @@ export class Keeper {
     );
     if (!isGuess) {
       this._storing(`${file}: its outputs were not kept`, () =>
-        read.result.options.storeOutputs
+        read.options.storeOutputs
           ? this._keepResults(file, read, id)
           : this.store.forget(file)
       );
@@ -194,8 +184,9 @@ export class Keeper {
 
   private _keepInputs(rules: Rules, read: IRead, id: string): void {
     const last = this._lastInputs(rules);
-    if (last || read.result.findings.some(isInput)) {
-      const inputs = readInputs(read.notebook, read.result, rules, last);
+    if (last || read.findings.some(isInput)) {
+      const { file, result } = read.parse();
+      const inputs = readInputs(file.notebook, result, rules, last);
       if (last && hasDropped(last, inputs)) {
         this._inputs.keepDropped(rules.file, last);
       }
@@ -205,17 +196,16 @@ export class Keeper {
 
   private _keepResults(
     file: string,
-    { content, notebook, result }: IRead,
+    { content, findings, parse }: IRead,
     id: string
   ): void {
     const { store } = this;
     // Results that the rules keep count too, since those of another branch may not. Having
     // none is kept so that cleared ones stay away, unless it was a conflict that left them out.
     if (
-      !cellsOf(notebook).some(hasResults) &&
-      (store.has(file)
-        ? isMerging(this._gitFolder)
-        : result.findings.length === 0)
+      !findings.some(isOutput) &&
+      !cellsOf(parse().file.notebook).some(hasResults) &&
+      (store.has(file) ? isMerging(this._gitFolder) : findings.length === 0)
     ) {
       return;
     }
@@ -226,7 +216,9 @@ export class Keeper {
     } else if (store.wasWritten(file, content)) {
       store.keepAsOldest(file, id, content);
     } else {
-      const cleared = clearedCells(notebook);
+      const cleared = store.has(file)
+        ? clearedCells(parse().file.notebook)
+        : [];
       if (cleared.length > 0) {
         store.spare(file, id, earlier => hasResultsFor(cleared, earlier));
       }

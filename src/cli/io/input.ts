@@ -27,6 +27,17 @@ export interface IInput {
 
 /** `size` bytes of an open file, from `offset` on. */
 export function fileBytes(fd: number, size: number, offset = 0): IBytes {
+  return inMemory(unreadBytes(fd, size, offset));
+}
+
+/** The same bytes, held in memory if they are few enough. */
+export function inMemory(bytes: IBytes): IBytes {
+  return bytes.size <= MEMORY_LIMIT
+    ? new MemoryBytes(bytes.slice(0, bytes.size))
+    : bytes;
+}
+
+function unreadBytes(fd: number, size: number, offset = 0): IBytes {
   const read = (target: Uint8Array, position: number): number => {
     const length = Math.min(target.length, size - position);
     const count = fs.readSync(fd, target, 0, length, offset + position);
@@ -55,12 +66,14 @@ export function fileBytes(fd: number, size: number, offset = 0): IBytes {
     }
     return block.subarray(start - blockStart, end - blockStart);
   };
-  return size <= MEMORY_LIMIT
-    ? new MemoryBytes(load(0, size))
-    : { size, read, slice };
+  return { size, read, slice };
 }
 
-export function openFile(file: string): IInput & { stats: fs.Stats } {
+/** @param when With `later`, even a small file is read only as its bytes are asked for. */
+export function openFile(
+  file: string,
+  when: 'now' | 'later' = 'now'
+): IInput & { stats: fs.Stats } {
   const fd = attempt(file, Exit.noInput, () => fs.openSync(file, 'r'));
   const close = closer(fd);
   try {
@@ -69,7 +82,8 @@ export function openFile(file: string): IInput & { stats: fs.Stats } {
       throw new Failure(Exit.noInput, `${file}: is a folder`);
     }
     if (stats.isFile()) {
-      return { bytes: fileBytes(fd, stats.size), close, stats };
+      const bytes = unreadBytes(fd, stats.size);
+      return { bytes: when === 'now' ? inMemory(bytes) : bytes, close, stats };
     }
     const input = drain(fd);
     close();

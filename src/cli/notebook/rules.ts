@@ -23,6 +23,11 @@ export class Rules {
     readonly preset?: Preset
   ) {}
 
+  /** nb-clean writes line feeds, whatever the file had. */
+  get keepsCrlf(): boolean {
+    return !this.preset;
+  }
+
   scrub(notebook: JsonObject): IScrubResult {
     const { file, options } = this;
     return this.preset
