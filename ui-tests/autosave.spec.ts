@@ -247,7 +247,7 @@ test('a killed tab leaves a draft, which gains no trust', async ({ lab }) => {
   ).toHaveText('ab');
   await lab.open({ kernel: false });
   expect(await sourcesOnScreen(lab)).toEqual(['a']);
-  await offer.getByText('Recover').click();
+  await offer.getByText('Recover', { exact: true }).click();
   await expect(offer).toBeHidden();
   expect(await sourcesOnScreen(lab)).toEqual(['ab', '<< planted >>', 'show()']);
   await lab.expectStates('blocked');
@@ -264,7 +264,7 @@ test('a killed tab leaves a draft, which gains no trust', async ({ lab }) => {
   await crash('x');
   lab.write(notebook([code('a'), code('pulled')]));
   await lab.open({ kernel: false });
-  await offer.getByText('Recover').click();
+  await offer.getByText('Recover', { exact: true }).click();
   await expect.poll(() => sourcesOnScreen(lab)).toEqual(['ax', 'pulled']);
   await lab.close();
   await expect.poll(() => draftsIn(lab)).toBe('[]');

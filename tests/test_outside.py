@@ -1,0 +1,49 @@
+import json
+import os
+import subprocess
+
+import pytest
+from nbformat.v4 import new_code_cell, new_notebook
+from tornado.httpclient import HTTPClientError
+
+
+@pytest.fixture
+def save(jp_fetch):
+    async def save(source, **more):
+        body = {"type": "notebook", "content": new_notebook(cells=[new_code_cell(source)]), **more}
+        response = await jp_fetch("api/contents/a.ipynb", method="PUT", body=json.dumps(body))
+        return json.loads(response.body)["last_modified"]
+
+    return save
+
+
+async def test_a_save_that_another_write_has_overtaken_is_refused(save, jp_root_dir):
+    file = jp_root_dir / "a.ipynb"
+    seen = await save("second", nbscribe_unmodified_since=await save("first"))
+    file.write_text(file.read_text().replace("second", "theirs"))
+    os.utime(file, ns=(0, file.stat().st_mtime_ns + 1000))
+    with pytest.raises(HTTPClientError) as refusal:
+        await save("mine", nbscribe_unmodified_since=seen)
+    assert refusal.value.code == 412
+    assert "theirs" in file.read_text()
+    await save("overwritten")
+    assert "overwritten" in file.read_text()
+
+
+async def test_the_branch_of_a_notebook(save, jp_fetch, jp_root_dir):
+    def git(*args):
+        identity = ["-c", "user.name=test", "-c", "user.email=test@example.invalid"]
+        subprocess.run(["git", *identity, *args], cwd=jp_root_dir, check=True)
+
+    async def branch(path="a.ipynb"):
+        return json.loads((await jp_fetch("nbscribe/branch", path)).body)["branch"]
+
+    await save("a")
+    assert await branch() is None
+    git("init", "-q", "-b", "größe/one")
+    assert await branch() == "größe/one"
+    git("commit", "-q", "--allow-empty", "-m", "Start")
+    git("switch", "-q", "--detach")
+    assert await branch() == ""
+    with pytest.raises(HTTPClientError, match="404"):
+        await branch("missing.ipynb")
