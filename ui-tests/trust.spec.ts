@@ -196,7 +196,7 @@ test('my own notebook stays trusted through save, rename, Save As and duplicate'
     ([from, to]) => window.jupyterapp.serviceManager.contents.copy(from, to),
     [lab.path('renamed.ipynb'), lab.folder]
   );
-  await lab.type(0, ' # edited');
+  await lab.type(1, ' edited');
   await lab.saveAs('other.ipynb');
 
   for (const name of ['renamed.ipynb', 'renamed-Copy1.ipynb', 'other.ipynb']) {

@@ -38,7 +38,7 @@ export class SaveStatus extends Widget {
       this._autosaver?.changed.disconnect(this._render, this);
       this._autosaver?.history.changed.disconnect(this._fetchSoon, this);
       this._autosaver = value;
-      this._lastCheckpoint = undefined;
+      this._lastCheckpoint = this._shown = undefined;
       value?.changed.connect(this._render, this);
       value?.history.changed.connect(this._fetchSoon, this);
       this._requests++;
@@ -78,6 +78,15 @@ export class SaveStatus extends Widget {
     const isDirty = file.edits.areUnsaved;
     const seconds = Math.round(effectiveInterval);
     const hasBackedOff = autosaver.isEnabled && seconds > Math.round(interval);
+    // This runs on each keystroke, and most change nothing.
+    const state = JSON.stringify([
+      [isDirty, obstacle, this._lastCheckpoint, new Date().getDate()],
+      [seconds, interval, autosaver.isEnabled, autosaver.override]
+    ]);
+    if (state === this._shown) {
+      return;
+    }
+    this._shown = state;
     const checkpoint =
       this._lastCheckpoint &&
       trans.__('Checkpoint %1', formatMoment(this._lastCheckpoint));
@@ -91,13 +100,9 @@ export class SaveStatus extends Widget {
       obstacle ? fully(obstacle, trans) : schedule(autosaver, trans),
       trans.__('Click to show the history.')
     ].join('\n');
-    // This runs on each keystroke, and most change nothing.
-    if (this._button.textContent !== text || this._button.title !== title) {
-      this._button.textContent = text;
-      this._button.title = title;
-      this.node.dataset.state =
-        obstacle?.kind ?? (isDirty ? 'unsaved' : 'saved');
-    }
+    this._button.textContent = text;
+    this._button.title = title;
+    this.node.dataset.state = obstacle?.kind ?? (isDirty ? 'unsaved' : 'saved');
   }
 
   private _autosaver: Autosaver | null = null;
@@ -105,6 +110,7 @@ export class SaveStatus extends Widget {
   private _fetcher = new Debouncer(() => this._fetch(), FETCH_DELAY_MS);
   private _lastCheckpoint?: string;
   private _requests = 0;
+  private _shown?: string;
   private _switched = new Signal<this, void>(this);
   private _trans: TranslationBundle;
 }

@@ -55,47 +55,52 @@ export class Authorship implements IDisposable {
 
   private _watch(cell: ICellModel): void {
     const shared = cell.sharedModel as YCellType;
-    let candidates = findCandidates(sourceOf(cell));
-    this._arrive(candidates);
+    let source = sourceOf(cell);
+    this._arrive(findCandidates(source));
     // Yjs, unlike the cell's signals, says who made a change. The observer ends with the cell.
     shared.ysource.observe((event, { local, origin }) => {
-      const before = candidates;
-      candidates = findCandidates(sourceOf(cell));
+      const previous = source;
+      source = sourceOf(cell);
+      if (this._isDisposed || !source.includes('<<')) {
+        return;
+      }
+      const edits = editsOf(event);
+      const candidates = candidatesAround(edits, source);
       const isUndo =
         origin === shared.undoManager ||
         origin === shared.notebook?.undoManager;
-      if (this._isDisposed || candidates.length === 0) {
-        return;
-      }
       if (local && !isUndo && !isArriving(this._options.model)) {
         const byProgram =
           origin === null || origin === shared || origin === shared.notebook;
-        this._onLocalEdit(before, candidates, editsOf(event), byProgram);
+        this._onLocalEdit(previous, candidates, edits, byProgram);
       }
       this._arrive(candidates);
     });
   }
 
   private _onLocalEdit(
-    before: IExpression[],
+    previous: string,
     after: IExpression[],
     edits: IEdit[],
     byProgram: boolean
   ): void {
     const { isApproved, approve } = this._options;
+    let old: Set<string> | undefined;
+    const before = (): Set<string> =>
+      (old ??= new Set(findCandidates(previous).map(({ code }) => code)));
     // Replace All or a formatter may have rewritten an expression that nobody has seen.
-    if (byProgram && before.some(({ code }) => !isApproved(code))) {
+    if (byProgram && [...before()].some(code => !isApproved(code))) {
       return;
     }
-    const old = new Set(before.map(({ code }) => code));
     const written = after.filter(({ start, end, code }) => {
       const touching = edits.filter(({ from, to }) => from < end && to > start);
       const isWhole = touching.some(
         ({ from, to }) => from <= start && to >= end
       );
-      // Pasting or moving a blocked expression is not writing it.
-      const isCopy = (isWhole || byProgram) && this._arrived.has(code);
-      return touching.length > 0 && !old.has(code) && !isCopy;
+      // Pasting or moving a blocked expression, or padding it, is not writing it.
+      const isCopy =
+        this._arrived.has(code) && (isWhole || byProgram || before().has(code));
+      return touching.length > 0 && !isCopy;
     });
     approve(written.map(({ code }) => code));
   }
@@ -120,6 +125,16 @@ export namespace Authorship {
     /** Called with the code of the expressions that the user has just written. */
     approve: (codes: string[]) => void;
   }
+}
+
+/** Those on the lines that were edited. No expression spans lines, so the others are as they were. */
+function candidatesAround(edits: IEdit[], source: string): IExpression[] {
+  const first = edits[0]?.from ?? 0;
+  const from = first > 0 ? source.lastIndexOf('\n', first - 1) + 1 : 0;
+  const to = source.indexOf('\n', edits.at(-1)?.to);
+  return findCandidates(source.slice(from, to < 0 ? undefined : to)).map(
+    found => ({ ...found, start: found.start + from, end: found.end + from })
+  );
 }
 
 function editsOf({ delta }: TextEvent): IEdit[] {

@@ -3,7 +3,8 @@ import {
   StateField,
   type EditorState,
   type Extension,
-  type Range
+  type Range,
+  type Transaction
 } from '@codemirror/state';
 import {
   Decoration,
@@ -13,6 +14,8 @@ import {
 } from '@codemirror/view';
 import { findConflicts, type IConflict } from '../../core/align/conflicts';
 import { wishesFor, type Wish } from './resolve';
+
+const OPENING = '<'.repeat(7);
 
 export interface IEditorOptions {
   readonly cellType: string;
@@ -48,12 +51,27 @@ export function showConflicts(options: IEditorOptions): Extension {
       ),
       true
     );
+  // `null` while no line opens a conflict, which a keystroke can tell from its own line.
+  const decorateIfDue = (state: EditorState): DecorationSet | null =>
+    state.doc.toString().includes(OPENING) ? decorate(state) : null;
   return StateField.define({
-    create: decorate,
-    update: (old, { docChanged, state }) =>
-      docChanged ? decorate(state) : old,
-    provide: field => EditorView.decorations.from(field)
+    create: decorateIfDue,
+    update: (old, change) =>
+      change.docChanged && (old || editsOpening(change))
+        ? decorateIfDue(change.state)
+        : old,
+    provide: field =>
+      EditorView.decorations.from(field, set => set ?? Decoration.none)
   });
+}
+
+function editsOpening({ changes, newDoc }: Transaction): boolean {
+  let isFound = false;
+  changes.iterChangedRanges((_, __, from, to) => {
+    const lines = [newDoc.lineAt(from).from, newDoc.lineAt(to).to] as const;
+    isFound ||= newDoc.sliceString(...lines).includes(OPENING);
+  });
+  return isFound;
 }
 
 function partOf(

@@ -25,8 +25,8 @@ import { findLookalikes } from '../../core/expressions/lookalikes';
 import { findExpressions } from '../../core/expressions/tokenizer';
 import { lookalikeHint, spacesHint } from './hint';
 
-// A keystroke shifts the marks, and redoes those of the expression that it is in. The whole
-// cell is tokenized in a pause after it, which is short if an expression may have come or gone.
+// A keystroke only shifts the marks. The cell is tokenized in a pause after it, which is short
+// if an expression may have come or gone.
 const NEAR_DELAY_MS = 40;
 const FAR_DELAY_MS = 600;
 
@@ -67,7 +67,7 @@ class Highlighter implements PluginValue {
     if (docChanged) {
       this.decorations = this.decorations.map(changes);
       this._wasEdited = true;
-      const isNear = !this._remarkAtCursor(state) && isAtDelimiters(state);
+      const isNear = !this._isInExpression(state) && isAtDelimiters(state);
       this._schedule(isNear ? NEAR_DELAY_MS : FAR_DELAY_MS);
     } else if (viewportChanged && this._hasExpressions) {
       this._schedule(NEAR_DELAY_MS);
@@ -80,8 +80,8 @@ class Highlighter implements PluginValue {
     this._options.changed.disconnect(this._onLanguageChanged, this);
   }
 
-  /** @returns Whether the cursor is in a marked expression that still is one. */
-  private _remarkAtCursor(state: EditorState): boolean {
+  /** Whether the cursor is in a marked expression that still is one. */
+  private _isInExpression(state: EditorState): boolean {
     const { head } = state.selection.main;
     let [start, end] = [head, head];
     this.decorations.between(head, head, (from, to, mark) => {
@@ -90,18 +90,7 @@ class Highlighter implements PluginValue {
       }
     });
     const text = state.sliceDoc(start, end);
-    const [found] = findCandidates(text);
-    if (found?.text !== text) {
-      return false;
-    }
-    this.decorations = this.decorations.update({
-      filterFrom: start,
-      filterTo: end,
-      filter: (from, to) => to <= start || from >= end,
-      add: markExpression({ ...found, start, end }, this._language, state),
-      sort: true
-    });
-    return true;
+    return findCandidates(text)[0]?.text === text;
   }
 
   private _onLanguageChanged(): void {
@@ -123,20 +112,19 @@ class Highlighter implements PluginValue {
       return;
     }
     this._options.changed.connect(this._onLanguageChanged, this);
-    this._language = language || null;
     this.decorations = Decoration.set(
-      language === false ? [] : this._marks(),
+      language === false ? [] : this._marks(language),
       true
     );
     this._view.dispatch({ effects: redrawn.of(null) });
   }
 
-  private _marks(): Range<Decoration>[] {
+  private _marks(language: Language | null): Range<Decoration>[] {
     const { state, viewport } = this._view;
     const source = state.doc.toString();
     const marks = findExpressions(source)
       .filter(({ start, end }) => end > viewport.from && start < viewport.to)
-      .flatMap(expression => markExpression(expression, this._language, state));
+      .flatMap(expression => markExpression(expression, language, state));
     const spaceless =
       this._wasEdited && spacelessAt(source, state.selection.main.head);
     const { trans } = this._options;
@@ -149,7 +137,6 @@ class Highlighter implements PluginValue {
 
   private _hasExpressions = false;
   private _isDestroyed = false;
-  private _language: Language | null = null;
   private _options: IHighlightOptions;
   private _timer?: number;
   private _view: EditorView;
