@@ -49,9 +49,13 @@ add-filter tells git to run this.
     const name = values.get('name') ?? target;
     const original = fs.statSync(target, { throwIfNoEntry: false });
     let isClean = false;
+    // Git takes any failure for a conflict, which would here have no markers.
+    const subject = switches.has('driver')
+      ? `${name} was not merged, and has none of their changes`
+      : name;
     const result = withFiles(paths, inputs =>
       spool(emit => {
-        isClean = attempt(name, Exit.io, () =>
+        isClean = attempt(subject, Exit.io, () =>
           mergeFiles(
             { paths, inputs, name, isDriver: switches.has('driver') },
             emit
