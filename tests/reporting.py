@@ -1,11 +1,9 @@
 """What the tests of exports, runs, frozen copies and imports have in common."""
 
 import os
-import runpy
 import shutil
 import subprocess
 import sys
-from pathlib import Path
 
 import nbformat
 import pytest
@@ -14,9 +12,9 @@ from nbconvert import get_exporter
 from nbformat.v4 import new_markdown_cell, new_notebook, new_raw_cell
 from traitlets.config import Config
 
+from nbscribe.hookup import add_hook
 from nbscribe.values import read_value, text_value, write_value
 
-CONFIG_FILE = Path(__file__).parents[1] / "jupyter-config" / "jupyter_config.py"
 PIXEL = (
     "iVBORw0KGgoAAAANSUhEUgAAAAEAAAABCAYAAAAfFcSJAAAA"
     "DUlEQVR42mP8z8DwHwAFBQIAX8jx0gAAAABJRU5ErkJggg=="
@@ -91,7 +89,7 @@ def texts(cell):
 def export(format, nb, **settings):
     """Export in this process, with the configuration that the wheel installs."""
     config = Config()
-    runpy.run_path(str(CONFIG_FILE), {"c": config})
+    add_hook(config)
     config.merge(Config(settings))
     resources = {"metadata": {"name": "report"}, "output_files_dir": "my files"}
     return get_exporter(format)(config=config).from_notebook_node(nb, resources)

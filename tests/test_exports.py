@@ -1,8 +1,5 @@
 import base64
-import json
-import runpy
 import subprocess
-import sys
 
 import nbformat
 import pytest
@@ -13,7 +10,6 @@ from nbconvert import get_exporter
 from nbconvert.utils.exceptions import ConversionException
 from nbformat.v4 import new_code_cell
 from reporting import (
-    CONFIG_FILE,
     PIXEL,
     SVG,
     TABLE,
@@ -26,7 +22,6 @@ from reporting import (
     save,
     words,
 )
-from traitlets.config import Config
 
 HOSTILE = [
     "*a* _b_ `c` ~~d~~ [e](f) ![g](h) <i>j</i> &amp; k|l",
@@ -246,9 +241,10 @@ def test_the_command_needs_no_configuration_and_keeps_the_users(tmp_path):
     assert {file.name for file in tmp_path.iterdir()} == {"a.ipynb", "a.md", "mine.py", "shout.py"}
 
 
-def test_the_configuration_does_nothing_without_nbscribe(monkeypatch):
-    monkeypatch.delitem(sys.modules, "nbscribe.reports.hook", raising=False)
-    monkeypatch.setitem(sys.modules, "nbscribe.reports", None)
-    config = Config()
-    runpy.run_path(str(CONFIG_FILE), {"c": config})
-    assert json.dumps(config) == "{}"
+def test_the_hook_joins_a_users_jupyter_config_and_is_no_format(tmp_path):
+    (tmp_path / "jupyter_config.py").write_text("c.TemplateExporter.exclude_input = True")
+    save(tmp_path / "a.ipynb", md("a is << a >>", a="one"), new_code_cell("hidden"))
+    env = {"JUPYTER_CONFIG_PATH": str(tmp_path)}
+    result = run(tmp_path, "nbconvert", "--to=markdown", "--stdout", "a.ipynb", env=env)
+    assert result.stdout.strip() == "a is one"
+    assert "hookup" not in run(tmp_path, "nbconvert", "--help").stdout

@@ -1,6 +1,6 @@
 """Gives nbscribe its places among an exporter's preprocessors.
 
-jupyter-config/jupyter_config.py names `ExportHook`, and so may users: it cannot move.
+nbscribe/hookup/ names `ExportHook`, and so may users: it cannot move.
 """
 
 from functools import cache
