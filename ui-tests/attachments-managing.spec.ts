@@ -36,6 +36,9 @@ test('the panel lists, renames, copies, downloads and deletes', async ({
     row(page, name).getByRole('button', { name: action });
   await expect(names).toHaveText(['t.csv', 'a.png', '<< x >>']);
   await expect(row(page, 't.csv')).toContainText('1.2 kB · text/csv');
+  await expect(
+    row(page, '<< x >>').locator('.jp-nbscribe-attachment-details')
+  ).toHaveText('42');
   await expect(row(page, 'a.png').locator('img')).toHaveJSProperty(
     'naturalWidth',
     40

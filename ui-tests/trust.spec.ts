@@ -105,7 +105,7 @@ test('the review lists all, trusts without running, lasts, and can be revoked', 
   await expect(lab.dialog.locator('tr')).toHaveText([
     `Cell 1${MARK}`,
     'Cell 5<< secret() >>',
-    `Cell 1${MARK} text/html`,
+    `Cell 1${MARK}Stored as text/html`,
     'Cell 3text/html'
   ]);
   await expect(
@@ -255,6 +255,28 @@ test('pasted cells are trusted only if they were where they came from', async ({
     await lab.command('notebook:paste-cell-below');
   }
   await lab.expectStates('unevaluated', 'blocked');
+});
+
+test('a plain notebook has no shield, and a held value stands apart from its expression', async ({
+  lab
+}) => {
+  const shield = lab.panel.locator('.jp-nbscribe-trustItem jp-button');
+  const printed = { output_type: 'stream', name: 'stdout', text: '1' };
+  const options = { trusted: false, kernel: false };
+  await lab.create([md('Words'), code('a'), code('b', [printed])], options);
+  await expect(lab.panel.locator('.jp-nbscribe-trustItem')).toHaveAttribute(
+    'data-trusted',
+    'false'
+  );
+  await expect(shield).toHaveCount(0);
+  await lab.close();
+
+  await lab.create([md('<< n >>', { '<< n >>': stored('3') })], options);
+  await shield.click();
+  await expect(lab.dialog.locator('td').last()).toHaveText(
+    '<< n >>\nValue: 3',
+    { useInnerText: true }
+  );
 });
 
 test("`jupyter trust` and JupyterLab's Trust Notebook trust expressions too", async ({

@@ -1,6 +1,7 @@
 // What the panel lists.
 import type { ICellModel } from '@jupyterlab/cells';
 import type { INotebookModel } from '@jupyterlab/notebook';
+import { valueText } from '../core/align/changes';
 import {
   fileOf,
   isEntry,
@@ -24,11 +25,16 @@ export interface IItem {
   /** `null` if it is damaged. */
   readonly file: IFile | null;
   readonly size: number;
+  /** What a stored value says, if that is plain text or an error. */
+  readonly text?: string;
   /** Whether JupyterLab drops it at the next save. */
   readonly isUnlinked: boolean;
 }
 
-type Measured = Pick<IItem, 'file' | 'size'>;
+type Measured = Pick<IItem, 'file' | 'size' | 'text'>;
+
+/** More than the panel has room for. */
+const MAX_TEXT_LENGTH = 500;
 
 /** The forms in which a value is listed and downloaded, best first. */
 const VALUE_EXTENSIONS = new Map([
@@ -107,7 +113,10 @@ function measure(attachment: unknown): Measured {
     const file = isStoredValue(attachment)
       ? fileOfValue(attachment)
       : fileOf(attachment);
-    result = { file, size: file ? sizeOf(file.entry) : 0 };
+    const text = isStoredValue(attachment)
+      ? valueText(attachment)?.slice(0, MAX_TEXT_LENGTH)
+      : undefined;
+    result = { file, size: file ? sizeOf(file.entry) : 0, text };
     measured.set(attachment, result);
   }
   return result;

@@ -27,7 +27,7 @@ const ICONS = { file: fileIcon, value: codeIcon, data: spreadsheetIcon };
 
 export function Row(props: IProps): React.ReactElement {
   const { item, actions, showCell, trans } = props;
-  const { kind, name, file, size, cell, cellIndex } = item;
+  const { kind, name, file, size, text, cell, cellIndex } = item;
   const place = [
     kind === 'value' && trans.__('Stored value'),
     kind === 'data' && trans.__('Embedded data'),
@@ -63,12 +63,21 @@ export function Row(props: IProps): React.ReactElement {
       >
         {name}
       </button>
-      <span className="jp-nbscribe-attachment-details" title={type}>
-        <span className={size > LARGE_SIZE ? 'jp-mod-large' : undefined}>
-          {formatSize(size)}
+      {text && size <= LARGE_SIZE ? (
+        <span
+          className="jp-nbscribe-attachment-details jp-mod-value"
+          title={text}
+        >
+          {text}
         </span>
-        {` · ${type}`}
-      </span>
+      ) : (
+        <span className="jp-nbscribe-attachment-details" title={type}>
+          <span className={size > LARGE_SIZE ? 'jp-mod-large' : undefined}>
+            {formatSize(size)}
+          </span>
+          {` · ${type}`}
+        </span>
+      )}
       <span className="jp-nbscribe-attachment-place">{place.join(' · ')}</span>
       <span className="jp-nbscribe-attachment-actions">
         {kind === 'file' &&

@@ -10,7 +10,7 @@ import {
 import { Signal } from '@lumino/signaling';
 import { Panel, Widget } from '@lumino/widgets';
 import { Banner } from '../host/banner';
-import { isAllTrusted } from './notebooktrust';
+import { isAllTrusted, needsTrust } from './notebooktrust';
 import type { TrustStatus } from './status';
 
 export interface IIndicatorOptions {
@@ -41,15 +41,21 @@ export function createToolbarItem(
   const update = (): void => {
     const isTrusted = isAllTrusted(status.heldBack);
     item.node.dataset.trusted = String(isTrusted);
-    (isTrusted ? untrusted : trusted).parent = null;
-    item.addWidget(isTrusted ? trusted : untrusted);
+    // A notebook that is unsigned but holds nothing back gets no shield at all.
+    const shield = isTrusted
+      ? trusted
+      : needsTrust(status.heldBack)
+        ? untrusted
+        : undefined;
+    const [shown] = item.widgets;
+    if (shown && shown !== shield) {
+      shown.parent = null;
+    }
+    if (shield && shown !== shield) {
+      item.addWidget(shield);
+    }
   };
-  status.changed.connect(
-    () =>
-      item.node.dataset.trusted === String(isAllTrusted(status.heldBack)) ||
-      update(),
-    item
-  );
+  status.changed.connect(update, item);
   item.disposed.connect(() =>
     [trusted, untrusted].forEach(button => button.dispose())
   );

@@ -153,6 +153,27 @@ export class NotebookTrust implements INotebookTrust, IDisposable {
   private _trusted = new Set<string>();
 }
 
+/** The untrusted code cells that show more than plain text, which alone needs no trust. */
+export function heldOutputs({ codeCells }: IHeldBack): IHeld<string[]>[] {
+  return codeCells.flatMap(({ index, item: { outputs } }) => {
+    const types = Array.from({ length: outputs.length }, (_, at) =>
+      outputs.get(at)
+    )
+      .filter(({ type }) => type !== 'stream' && type !== 'error')
+      .flatMap(({ data }) => Object.keys(data))
+      .filter(type => type !== 'text/plain');
+    return types.length > 0 ? { index, item: [...new Set(types)] } : [];
+  });
+}
+
+/** Whether trusting the notebook would change what it shows or runs. */
+export function needsTrust(heldBack: IHeldBack): boolean {
+  const { expressions, values } = heldBack;
+  return (
+    expressions.length + values.length > 0 || heldOutputs(heldBack).length > 0
+  );
+}
+
 export function isAllTrusted({
   expressions,
   values,

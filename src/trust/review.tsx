@@ -1,9 +1,15 @@
 import { Dialog, showDialog } from '@jupyterlab/apputils';
-import type { ICodeCellModel } from '@jupyterlab/cells';
 import type { TranslationBundle } from '@jupyterlab/translation';
 import * as React from 'react';
+import { valueText } from '../core/align/changes';
 import { plainText, readValue } from '../core/expressions/storedvalue';
-import { isAllTrusted, type IHeld, type IHeldBack } from './notebooktrust';
+import {
+  heldOutputs,
+  isAllTrusted,
+  needsTrust,
+  type IHeld,
+  type IHeldBack
+} from './notebooktrust';
 
 const MAX_PREVIEW_LENGTH = 120;
 
@@ -47,7 +53,6 @@ export async function showReview(
 
 function Review({ heldBack, isLasting, trans }: IProps): React.ReactElement {
   const { expressions, values, codeCells } = heldBack;
-  const withOutputs = codeCells.filter(({ item }) => item.outputs.length > 0);
   return (
     <div className="jp-nbscribe-review" tabIndex={0}>
       <p>
@@ -55,9 +60,13 @@ function Review({ heldBack, isLasting, trans }: IProps): React.ReactElement {
           ? trans.__(
               'Its expressions run with their cells, and its values and outputs are shown in full.'
             )
-          : trans.__(
-              'Trusting runs no cell now. Expressions will run with their cells, and stored values and outputs may run scripts in this page.'
-            )}
+          : !needsTrust(heldBack)
+            ? trans.__(
+                'Nothing in it is held back: it has no blocked expressions, and no outputs other than plain text.'
+              )
+            : trans.__(
+                'Trusting runs no cell now. Expressions will run with their cells, and stored values and outputs may run scripts in this page.'
+              )}
       </p>
       <Section
         title={trans.__('Blocked expressions')}
@@ -73,16 +82,19 @@ function Review({ heldBack, isLasting, trans }: IProps): React.ReactElement {
       >
         {({ text, attachment }) => (
           <>
-            <code>{reveal(text)}</code> {describeStored(attachment)}
+            <code>{reveal(text)}</code>
+            <div className="jp-nbscribe-review-value">
+              {describeStored(attachment, trans)}
+            </div>
           </>
         )}
       </Section>
       <Section
         title={trans.__('Outputs held back')}
-        rows={withOutputs}
+        rows={heldOutputs(heldBack)}
         trans={trans}
       >
-        {outputTypes}
+        {types => types.join(', ')}
       </Section>
       {codeCells.length > 0 && (
         <p>
@@ -134,23 +146,16 @@ function reveal(code: string): string {
   );
 }
 
-function describeStored(attachment: unknown): string {
+function describeStored(attachment: unknown, trans: TranslationBundle): string {
   const value = readValue(attachment);
   const displays = value && 'displays' in value ? value.displays : [];
   const rich = displays
     .flatMap(({ data }) => Object.keys(data))
     .filter(type => type !== 'text/plain');
+  const text = valueText(attachment) ?? displays.map(plainText).join(' ');
   const description =
-    rich.length > 0 ? rich.join(', ') : displays.map(plainText).join(' ');
+    rich.length > 0
+      ? trans.__('Stored as %1', rich.join(', '))
+      : trans.__('Value: %1', text);
   return description.slice(0, MAX_PREVIEW_LENGTH);
-}
-
-function outputTypes({ outputs }: ICodeCellModel): string {
-  const types = Array.from({ length: outputs.length }, (_, index) => {
-    const { type, data } = outputs.get(index);
-    return type === 'stream' || type === 'error'
-      ? ['text/plain']
-      : Object.keys(data);
-  });
-  return [...new Set(types.flat())].join(', ');
 }
