@@ -1,6 +1,7 @@
 import type { JupyterFrontEndPlugin } from '@jupyterlab/application';
 import { attachmentsPlugins } from './attachments/plugins';
 import { autosavePlugin } from './autosave/plugin';
+import { captionsPlugin } from './captions/plugin';
 import { historyPlugin } from './checkpoints/panel/plugin';
 import { checkpointsPlugin, protectPlugin } from './checkpoints/plugin';
 import { comparePlugins } from './compare/plugins';
@@ -25,6 +26,7 @@ const plugins: JupyterFrontEndPlugin<unknown>[] = [
   outsideChangesPlugin,
   ...comparePlugins,
   reportsPlugin,
+  captionsPlugin,
   ...attachmentsPlugins
 ];
 

@@ -1,7 +1,7 @@
 // The services through which features meet. None of them is public.
-import type { MarkdownCell } from '@jupyterlab/cells';
+import type { ICellModel, MarkdownCell } from '@jupyterlab/cells';
 import type { NotebookPanel } from '@jupyterlab/notebook';
-import type { IRenderMimeRegistry } from '@jupyterlab/rendermime';
+import type { IRenderMime, IRenderMimeRegistry } from '@jupyterlab/rendermime';
 import { Token } from '@lumino/coreutils';
 import type { ISignal } from '@lumino/signaling';
 import type { JsonObject } from './core/json';
@@ -71,6 +71,12 @@ export interface IInlineValues {
   doubts(context: NotebookContext): IDoubt[];
   /** Run all cells. Resolves when their values have come too. */
   runAll(panel: NotebookPanel): Promise<void>;
+  /** Have the markdown renderer that draws a code cell's caption show its values. */
+  bindCaption(
+    panel: NotebookPanel,
+    cell: ICellModel,
+    renderer: IRenderMime.IRenderer
+  ): void;
   /** Show a cell's stored values, sanitized, where there is no notebook panel and no kernel. */
   preview(cell: MarkdownCell, rendermime: IRenderMimeRegistry): void;
 }

@@ -24,7 +24,7 @@ from rendering import (
     shows,
     text_of,
 )
-from reporting import PIXEL, SVG, md, rest
+from reporting import PIXEL, SVG, export, md, notebook, rest
 
 from nbscribe.reports import charts
 from nbscribe.reports.publish.errors import Refusal
@@ -262,6 +262,14 @@ def test_charts_become_pictures_or_name_their_converter(kind, monkeypatch):
     assert "cell 4: an Altair chart is not shown: it needs data.csv" in said(report)
     monkeypatch.setattr(charts, "find_spec", lambda name: None)
     assert "pip install vl-convert-python" in said(render(kind, chart_cells()[0]))
+
+
+def test_nbconvert_keeps_charts_or_says_why_not(monkeypatch, caplog):
+    assert export("html", notebook(chart_cells()[1]))[0].count('Plotly.newPlot("nbscribe') == 1
+    monkeypatch.setattr(charts, "find_spec", lambda name: name == "vl_convert")
+    text, resources = export("markdown", notebook(*chart_cells()))
+    assert (len(resources["outputs"]), text.count("pip install kaleido")) == (1, 2)
+    assert "cell 2: a Plotly chart is not shown" in caplog.text
 
 
 def test_house_styles(tmp_path):

@@ -58,6 +58,12 @@ def test_a_captions_values_are_stored_verified_and_outdated_like_others(tmp_path
     assert nbformat.read(file, 4).cells[0].outputs == []
 
 
+def test_it_reads_the_first_format_of_caption_values():
+    sample = Path(__file__).parent / "fixtures/captions-v1/sample.ipynb"
+    assert main(["render", str(sample), "-o", "a.html"]) == 0
+    assert text_of(Path("a.html").read_bytes()) == "7 Figure 1: Of 7"
+
+
 def test_without_the_extra_it_names_the_command(tmp_path, monkeypatch, capsys):
     save(tmp_path / "a.ipynb", md("Hi"))
     tools.find_pandoc.cache_clear()

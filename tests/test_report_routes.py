@@ -1,3 +1,4 @@
+import asyncio
 import base64
 import json
 
@@ -9,8 +10,9 @@ from reporting import PIXEL, md, notebook, rest, save, words
 from tornado.httpclient import HTTPClientError
 
 from nbscribe.reports import handlers
+from nbscribe.reports.publish import process
 
-ROUTES = ["freeze", "import", "preview"]
+ROUTES = ["freeze", "import", "preview", "report"]
 
 
 @pytest.fixture
@@ -18,8 +20,9 @@ def call(jp_fetch, jp_root_dir):
     save(jp_root_dir / "a.ipynb")
 
     async def call(route, content, path="a.ipynb"):
-        body = json.dumps({"content": content})
-        return json.loads((await jp_fetch("nbscribe", route, path, method="POST", body=body)).body)
+        body = json.dumps({"content": content, "format": "html"})
+        answer = await jp_fetch("nbscribe", route, path, method="POST", body=body)
+        return json.loads(answer.body.splitlines()[-1])
 
     return call
 
@@ -105,3 +108,63 @@ async def test_refusals(call, jp_serverapp, http_server_client, jp_base_url, mon
     jp_serverapp.web_app.settings["authorizer"] = Nobody()
     for route in ROUTES:
         assert await status_of(call(route, notebook())) == 403
+
+
+@pytest.fixture
+def report(jp_fetch, jp_root_dir):
+    save(jp_root_dir / "a.ipynb")
+
+    async def report(*cells, format="html", **options):
+        body = json.dumps({"content": notebook(*cells), "format": format})
+        answer = await jp_fetch(
+            "nbscribe", "report", "a.ipynb", method="POST", body=body, **options
+        )
+        return [*map(json.loads, answer.body.splitlines())]
+
+    return report
+
+
+async def test_a_report_comes_in_steps_and_reads_only_within_the_root(report, jp_root_dir):
+    for folder in (jp_root_dir, jp_root_dir.parent):
+        (folder / "a.png").write_bytes(base64.b64decode(PIXEL))
+    *steps, last = await report(md("![](a.png) ![](../a.png)"))
+    assert [line["step"] for line in steps] == ["cells", "layout", "file"]
+    assert base64.b64decode(last["content"]).decode().count(PIXEL) == 1
+    assert last["problems"] == [
+        "cell 1: the image ../a.png is not shown: it is outside the server's root folder"
+    ]
+    assert (await report(md("<< a >>")))[-1]["problems"] == [
+        "cell 1: << a >>: it has no stored value"
+    ]
+    with pytest.raises(HTTPClientError, match="400"):
+        await report(format="exe")
+
+
+async def test_a_report_that_takes_too_long_is_ended(report, monkeypatch):
+    monkeypatch.setattr(process, "MAX_SECONDS", 0)
+    assert await report(md("a")) == [{"error": "it took more than 0 seconds", "problems": []}]
+
+
+async def test_closing_the_connection_ends_the_work(
+    jp_serverapp, jp_root_dir, jp_fetch, jp_http_port, jp_base_url, jp_auth_header, monkeypatch
+):
+    save(jp_root_dir / "a.ipynb")
+    workers, start = asyncio.Queue(), process.subprocess.Popen
+
+    def start_one_that_never_ends(command, **options):
+        workers.put_nowait(
+            worker := start([command[0], "-c", "import time; time.sleep(999)"], **options)
+        )
+        return worker
+
+    monkeypatch.setattr(process.subprocess, "Popen", start_one_that_never_ends)
+    body = json.dumps({"content": notebook(), "format": "pdf"})
+    _, writer = await asyncio.open_connection("127.0.0.1", jp_http_port)
+    writer.write(
+        f"POST {jp_base_url}nbscribe/report/a.ipynb HTTP/1.1\r\nHost: localhost\r\n"
+        f"Authorization: {jp_auth_header['Authorization']}\r\n"
+        f"Content-Length: {len(body)}\r\n\r\n{body}".encode()
+    )
+    worker = await workers.get()
+    writer.close()
+    assert await asyncio.to_thread(worker.wait, 60) != 0

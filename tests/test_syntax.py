@@ -1,6 +1,7 @@
 import pytest
 from conftest import load_cases
 
+from nbscribe.syntax.celloptions import caption_of
 from nbscribe.syntax.lookalikes import find_lookalikes
 from nbscribe.syntax.tokenizer import find_expressions
 
@@ -16,3 +17,10 @@ def test_finds_expressions(case):
 def test_finds_what_is_not_live(case):
     found = find_lookalikes(case["markdown"])
     assert [[item.text, item.reason] for item in found] == case["lookalikes"]
+
+
+@pytest.mark.parametrize("case", load_cases("captions.json")["cases"], ids=lambda c: c["source"])
+def test_reads_captions(case):
+    metadata = {"tags": case.get("tags")}
+    found = caption_of({"cell_type": "code", "source": case["source"], "metadata": metadata})
+    assert (found and [found.kind, found.label, found.text]) == case["caption"]

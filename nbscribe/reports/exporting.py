@@ -13,6 +13,7 @@ from traitlets import Bool
 
 from nbscribe.values import expressions_enabled, take_values
 
+from .chartoutputs import write_charts
 from .document import write_document
 from .problems import Problem
 from .render.images import Image
@@ -52,6 +53,7 @@ class InlineValuesPreprocessor(Preprocessor):
         warnings: list[Problem] = []
         if target := self._target(resources):
             problems, warnings = write_document(nb, target, numbers, above)
+            warnings += write_charts(nb, numbers, is_html=isinstance(target, HtmlTarget))
         if isinstance(target, RstTarget):
             join_as_rst(nb, getattr(self.parent, "output_mimetype", ""))
         name = resources.get("metadata", {}).get("name") or "notebook"

@@ -6,16 +6,21 @@ Each imports its work when first asked, as nbconvert would add a second to the s
 import asyncio
 import json
 import posixpath
+from contextlib import suppress
 from dataclasses import asdict
+from pathlib import Path
 from urllib.parse import unquote, urlsplit
 
 from jupyter_server.auth.decorator import authorized
 from nbformat import NotebookNode
+from tornado.iostream import StreamClosedError
 from tornado.web import HTTPError, authenticated
 
 from nbscribe.server.routes import ContentsHandler
 
+from .arguments import REPORT_KINDS
 from .notebookfile import MAX_NOTEBOOK_MB, MalformedNotebook, from_json
+from .publish.process import ReportProcess
 
 MAX_PREVIEW_IMAGES_MB = 50
 
@@ -62,6 +67,38 @@ class ImportHandler(_Handler):
             "doubtful": conversion.doubtful,
         }
         self.finish(json.dumps(answer))
+
+
+class ReportHandler(_Handler):
+    def initialize(self) -> None:
+        self._process = ReportProcess()
+
+    @authenticated
+    @authorized("read")  # type: ignore[untyped-decorator]
+    async def post(self, path: str) -> None:
+        """Answer with each step in making a report of `content`, and then with the report."""
+        await self.posted_notebook(path)
+        body, manager = self.json_object(), self.contents_manager
+        if body.get("format") not in REPORT_KINDS:
+            raise HTTPError(400, 'The "format" must be one of: %s', ", ".join(REPORT_KINDS))
+        task = {
+            "content": body["content"],
+            "format": body["format"],
+            "draft": body.get("draft") is True,
+            "root": str(Path(manager.root_dir).absolute()),
+            "path": path.strip("/"),
+            "allows_hidden": manager.allow_hidden,
+        }
+        self.set_header("Content-Type", "application/x-ndjson")
+        async for line in self._process.answers(task):
+            self.write(line)
+            with suppress(StreamClosedError):
+                await self.flush()
+
+    def on_connection_close(self) -> None:
+        """This is how the page cancels."""
+        self._process.end()
+        super().on_connection_close()
 
 
 class PreviewHandler(_Handler):

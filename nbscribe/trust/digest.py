@@ -6,8 +6,9 @@ import struct
 from collections.abc import Mapping
 from typing import Any
 
+from nbscribe.captions import prose_of
 from nbscribe.syntax.tokenizer import find_expressions
-from nbscribe.values import expressions_enabled, is_stored_value, join_lines, origin_of, with_origin
+from nbscribe.values import expressions_enabled, is_stored_value, origin_of, with_origin
 
 
 def notebook_digests(notebook: Mapping[str, Any]) -> frozenset[str]:
@@ -15,12 +16,10 @@ def notebook_digests(notebook: Mapping[str, Any]) -> frozenset[str]:
     items: list[object] = []
     if expressions_enabled(notebook):
         for cell in notebook.get("cells", []):
-            if cell.get("cell_type") == "markdown":
-                source = join_lines(cell.get("source"))
-                items += [found.code for found in find_expressions(source)]
-                if isinstance(attachments := cell.get("attachments"), dict):
-                    used = (value for text, value in attachments.items() if text in source)
-                    items += map(_without_origin, filter(is_stored_value, used))
+            source, stored = prose_of(cell)
+            items += [found.code for found in find_expressions(source)]
+            used = (value for text, value in stored.items() if text in source)
+            items += map(_without_origin, filter(is_stored_value, used))
     return frozenset(map(digest, items))
 
 

@@ -4,6 +4,7 @@ import type { ICellModel } from '@jupyterlab/cells';
 import type { NotebookPanel } from '@jupyterlab/notebook';
 import type { TranslationBundle } from '@jupyterlab/translation';
 import { bytesOf, type IEntry } from '../core/attachments/content';
+import { ANY_TYPE, saveToDisk } from '../host/download';
 import { formatSize, MEGABYTE } from '../host/format';
 import { addFiles, checkedKey, type Keyed } from './editing';
 
@@ -11,7 +12,6 @@ import { addFiles, checkedKey, type Keyed } from './editing';
 export const LARGE_SIZE = 2 * MEGABYTE;
 /** Above this, a file is refused. nbscribe/embedded/api.py has the same limit. */
 const MAX_SIZE = 25 * MEGABYTE;
-export const ANY_TYPE = 'application/octet-stream';
 
 /** A file that is not on the user's own disk. */
 export interface IRemoteFile extends Pick<File, 'name' | 'size' | 'type'> {
@@ -79,12 +79,7 @@ export async function download(
       trans.__('"%1" is missing from the notebook, or damaged.', name)
     );
   }
-  const anchor = document.createElement('a');
-  anchor.href = URL.createObjectURL(new Blob([bytes], { type: ANY_TYPE }));
-  anchor.download = name;
-  anchor.click();
-  // Some browsers fetch the URL only after asking where to save.
-  window.setTimeout(() => URL.revokeObjectURL(anchor.href), 60_000);
+  saveToDisk(name, bytes);
 }
 
 /** A file's content in base64. */

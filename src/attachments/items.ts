@@ -13,7 +13,7 @@ import { isStoredValue, readValue } from '../core/expressions/storedvalue';
 import { attachmentsOf } from '../host/cellattachments';
 import { sourceOf } from '../host/notebooks';
 import { embeddedData } from './embedded';
-import { ANY_TYPE } from './files';
+import { ANY_TYPE } from '../host/download';
 
 export interface IItem {
   readonly kind: 'file' | 'value' | 'data';

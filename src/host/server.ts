@@ -1,6 +1,12 @@
 import { PageConfig, URLExt } from '@jupyterlab/coreutils';
 import { ServerConnection, type Contents } from '@jupyterlab/services';
 
+interface IRequestOptions {
+  body?: object;
+  query?: Record<string, string>;
+  signal?: AbortSignal;
+}
+
 /** One route of the server extension: `<base_url>nbscribe/<name>/<path>`. */
 export class ServerRoute {
   constructor(contents: Contents.IManager, name: string) {
@@ -30,18 +36,28 @@ export class ServerRoute {
     body?: object,
     query: Record<string, string> = {}
   ): Promise<T> {
+    const response = await this.send(method, path, { body, query });
+    return (response.status === 204 ? undefined : await response.json()) as T;
+  }
+
+  /** As `request`, for an answer that comes bit by bit. */
+  async send(
+    method: string,
+    path: string,
+    { body, query = {}, signal }: IRequestOptions
+  ): Promise<Response> {
     const settings = this._contents.serverSettings;
     const file = URLExt.encodeParts(this._contents.localPath(path));
     const url = URLExt.join(settings.baseUrl, 'nbscribe', this._name, file);
     const response = await ServerConnection.makeRequest(
       url + URLExt.objectToQueryString(query),
-      { method, body: body && JSON.stringify(body) },
+      { method, body: body && JSON.stringify(body), signal },
       settings
     );
     if (!response.ok) {
       throw await ServerConnection.ResponseError.create(response);
     }
-    return (response.status === 204 ? undefined : await response.json()) as T;
+    return response;
   }
 
   private _contents: Contents.IManager;

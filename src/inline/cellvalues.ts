@@ -20,8 +20,7 @@ import {
   type Value
 } from '../core/expressions/storedvalue';
 import { findExpressions } from '../core/expressions/tokenizer';
-import { attachmentsOf, updateAttachments } from '../host/cellattachments';
-import { sourceOf } from '../host/notebooks';
+import { proseOf, storedIn, updateStored } from '../host/cellprose';
 import type { INotebookTrust } from '../tokens';
 
 export type ValueState =
@@ -68,12 +67,12 @@ interface IComputed {
   readonly hadNotRun: boolean;
 }
 
-/** The values of one markdown cell, and all that is known of them but never saved. */
+/** The values of one markdown cell or caption, and all that is known of them but never saved. */
 export class CellValues {
   constructor(options: CellValues.IOptions) {
     this._notebook = options.notebook;
     this._model = options.model;
-    this._source = sourceOf(options.model);
+    this._source = proseOf(options.model);
     this._model.contentChanged.connect(this._onContentChanged, this);
   }
 
@@ -113,7 +112,7 @@ export class CellValues {
   /** What an export would show, which asks for no trust. */
   stored(expression: IExpression): IShownValue {
     const { trust, sizeLimit } = this._notebook;
-    const attachment = attachmentsOf(this._model)[expression.text];
+    const attachment = storedIn(this._model)[expression.text];
     const value = cachedValue(attachment, sizeLimit);
     const computed = this._computed.get(expression.text);
     const isOwn = !!value && computed?.digest === valueDigest(attachment);
@@ -177,7 +176,7 @@ export class CellValues {
         continue;
       }
       this._pending.delete(text);
-      const stored = attachmentsOf(this._model)[text];
+      const stored = storedIn(this._model)[text];
       const isCurrent = !!above && comesFrom(stored, above);
       if ('problem' in outcome) {
         this._problems.set(text, outcome.problem);
@@ -204,7 +203,7 @@ export class CellValues {
         changes[text] = attachment;
       }
     }
-    updateAttachments(this._model, changes);
+    updateStored(this._model, changes);
     this.notify();
   }
 
@@ -236,8 +235,8 @@ export class CellValues {
       this._rerunAt = Math.max(this._rerunAt, from._rerunAt);
       this._restartedAt = from._restartedAt;
     }
-    if (!Object.hasOwn(attachmentsOf(this._model), text)) {
-      updateAttachments(this._model, { [text]: attachment });
+    if (!Object.hasOwn(storedIn(this._model), text)) {
+      updateStored(this._model, { [text]: attachment });
     }
     this.notify();
   }
@@ -246,7 +245,7 @@ export class CellValues {
   outdate(at: Moment): void {
     this._outdatedAt = Math.max(this._outdatedAt, at);
     // A run of other code says nothing about these values, should the edit be undone.
-    const stored = Object.values(attachmentsOf(this._model));
+    const stored = Object.values(storedIn(this._model));
     if (this._outdated().length < stored.filter(isStoredValue).length) {
       this._rerunAt = this._outdatedAt;
     }
@@ -270,11 +269,11 @@ export class CellValues {
 
   /** Remove the stored values; other attachments stay. */
   clear(): void {
-    const values = Object.entries(attachmentsOf(this._model)).filter(
+    const values = Object.entries(storedIn(this._model)).filter(
       ([, attachment]) => isStoredValue(attachment)
     );
     this.abandon();
-    updateAttachments(
+    updateStored(
       this._model,
       Object.fromEntries(values.map(([text]) => [text, undefined]))
     );
@@ -305,7 +304,7 @@ export class CellValues {
 
   /** The keys of the stored values whose origin is not the code above. */
   private _outdated(): string[] {
-    const stored = attachmentsOf(this._model);
+    const stored = storedIn(this._model);
     return Object.keys(stored).filter(key => this._isOutdated(stored[key]));
   }
 
@@ -317,7 +316,7 @@ export class CellValues {
   }
 
   private _onContentChanged(): void {
-    const source = sourceOf(this._model);
+    const source = proseOf(this._model);
     if (source !== this._source) {
       this._source = source;
       this.abandon();

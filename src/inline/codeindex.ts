@@ -32,6 +32,7 @@ export class CodeIndex implements IDisposable {
     return this._debouncer.isDisposed;
   }
 
+  /** For a code cell, whose caption comes after its code, that includes the cell itself. */
   above(cell: ICellModel): ICodeAbove {
     this._above ??= this._build();
     this._wasAsked = true;
@@ -58,9 +59,9 @@ export class CodeIndex implements IDisposable {
     const all = new Map<ICellModel, ICodeAbove>();
     let above = NOTHING_ABOVE;
     for (const cell of this._model.cells) {
-      all.set(cell, above);
       const code = this.codeOf(cell);
       above = code ? extendAbove(above, code, hasTag(cell, SKIP_TAG)) : above;
+      all.set(cell, above);
     }
     return all;
   }

@@ -15,7 +15,7 @@ export function addCommands({ runnerOf, ...host }: IOptions): void {
   addNotebookCommand(host, 'nbscribe:refresh-values', {
     category,
     label: trans.__('Refresh Inline Values'),
-    execute: panel => runnerOf(panel).run(runnerOf(panel).values.among())
+    execute: panel => runnerOf(panel).run(runnerOf(panel).values.refreshable())
   });
   addNotebookCommand(host, 'nbscribe:next-outdated-value', {
     category,

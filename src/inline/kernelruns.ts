@@ -63,7 +63,12 @@ export class KernelRuns implements IDisposable {
       id: cell.id,
       hasCode: this._options.code.codeOf(cell) !== null
     }));
-    return cell => this._log.originAt(cells, models.indexOf(cell));
+    // A caption comes after the code of its own cell.
+    return cell =>
+      this._log.originAt(
+        cells,
+        models.indexOf(cell) + Number(cell.type === 'code')
+      );
   }
 
   /** Note that the kernel has lost its state. */

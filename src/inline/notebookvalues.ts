@@ -5,10 +5,9 @@ import { Signal, type ISignal } from '@lumino/signaling';
 import { expressionsEnabled, METADATA_KEY } from '../core/notebookoptions';
 import type { ICodeAbove } from '../core/expressions/origin';
 import { isStoredValue } from '../core/expressions/storedvalue';
-import { attachmentsOf } from '../host/cellattachments';
+import { proseOf, storedIn } from '../host/cellprose';
 import { cellsEdited, type ICellsEdit } from '../host/editwatcher';
 import { getNotebookOption } from '../host/notebookoptions';
-import { sourceOf } from '../host/notebooks';
 import type { INotebookTrust } from '../tokens';
 import { CellValues } from './cellvalues';
 import { CodeIndex } from './codeindex';
@@ -60,7 +59,7 @@ export class NotebookValues implements CellValues.INotebook, IDisposable {
     return this.code.above(cell);
   }
 
-  /** The values of a markdown cell. Made on demand: a cell without `<<` costs nothing. */
+  /** The values of a markdown cell or a caption. Made on demand: a cell without `<<` costs nothing. */
   of(model: ICellModel): CellValues {
     let values = this._byModel.get(model);
     if (!values) {
@@ -82,12 +81,17 @@ export class NotebookValues implements CellValues.INotebook, IDisposable {
     return [...cells]
       .filter(
         cell =>
-          cell.type === 'markdown' &&
-          (this._byModel.has(cell) ||
-            sourceOf(cell).includes('<<') ||
-            Object.values(attachmentsOf(cell)).some(isStoredValue))
+          this._byModel.has(cell) ||
+          proseOf(cell).includes('<<') ||
+          (cell.type === 'markdown' &&
+            Object.values(storedIn(cell)).some(isStoredValue))
       )
       .map(cell => this.of(cell));
+  }
+
+  /** Those that can be evaluated by themselves. A caption's must stay those of its figure. */
+  refreshable(cells: Iterable<ICellModel> = this.model.cells): CellValues[] {
+    return this.among([...cells].filter(cell => cell.type === 'markdown'));
   }
 
   /** The values of the cells below `cell`. */
@@ -130,7 +134,7 @@ export class NotebookValues implements CellValues.INotebook, IDisposable {
 
   private _onEdited(_: unknown, { regrouping }: ICellsEdit): void {
     const { before = [], after = [] } = regrouping ?? {};
-    for (const values of this.among(after)) {
+    for (const values of this.refreshable(after)) {
       for (const { text } of values.find()) {
         const donor = before.find(cell =>
           isStoredValue(cell.attachments[text])

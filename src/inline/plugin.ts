@@ -129,6 +129,16 @@ export const inlinePlugin: JupyterFrontEndPlugin<IInlineValues> = {
     return {
       runAll,
       doubts: context => findDoubts(runnerOf(context).values, trans),
+      bindCaption: ({ content, context }, cell, renderer) => {
+        if (renderer instanceof ExpressionRenderer) {
+          renderer.bind({
+            values: () => runnerOf(context).values.of(cell),
+            rendermime: content.rendermime,
+            tooltip,
+            trans
+          });
+        }
+      },
       preview: ({ model, renderer }, rendermime) => {
         if (renderer instanceof ExpressionRenderer) {
           const notebook = {

@@ -12,6 +12,7 @@ import type { IDisposable } from '@lumino/disposable';
 import { Signal } from '@lumino/signaling';
 import type { IExpression } from '../core/expressions/candidates';
 import type { Value } from '../core/expressions/storedvalue';
+import { proseOf } from '../host/cellprose';
 import { kernelLanguage } from '../host/kernellanguage';
 import { hasTag, sourceOf } from '../host/notebooks';
 import type { CellValues, Moment } from './cellvalues';
@@ -197,6 +198,9 @@ export class Runner implements IDisposable {
     if (this._wait.admit(notebook, cell)) {
       const previous = notebook.widgets[notebook.widgets.indexOf(cell) - 1];
       this._runs.start(cell.model, previous?.model, ++this._now);
+      if (proseOf(cell.model).includes('<<')) {
+        this._makeDue(cell.model);
+      }
     }
   }
 
@@ -205,8 +209,7 @@ export class Runner implements IDisposable {
       return;
     }
     if (cell.model.type === 'markdown') {
-      this._due.push(cell.model);
-      queueMicrotask(() => this._runDue());
+      this._makeDue(cell.model);
       return;
     }
     const at = this._runs.end(cell.model, outcomeOf(cell.model, error));
@@ -218,6 +221,11 @@ export class Runner implements IDisposable {
       this._wait.abort();
     }
     this._refreshLive(!!error);
+  }
+
+  private _makeDue(cell: ICellModel): void {
+    this._due.push(cell);
+    queueMicrotask(() => this._runDue());
   }
 
   /** Before the next code cell is sent, or else once the command that ran them is known. */
@@ -250,7 +258,8 @@ export class Runner implements IDisposable {
     if (this.values.live && !failed) {
       const top = [...this.values.model.cells].find(cell => ran.includes(cell));
       const below = top ? this.values.below(top) : [];
-      void this.run(below.filter(values => values.needsRefresh()));
+      const cells = this.values.refreshable(below.map(({ model }) => model));
+      void this.run(cells.filter(values => values.needsRefresh()));
     }
   }
 
@@ -272,7 +281,7 @@ export class Runner implements IDisposable {
     }
   }
 
-  /** Markdown cells that have just been run. */
+  /** Markdown cells that have just been run, and code cells with a caption that are being sent. */
   private _due: ICellModel[] = [];
   private _evaluations = new Set<Promise<void>>();
   private _now: Moment = 0;

@@ -55,6 +55,12 @@ export const reportsPlugin: JupyterFrontEndPlugin<void> = {
       });
     };
 
+    add('nbscribe:export-report', 'report', {
+      label: trans.__('Export Report…'),
+      failure: trans.__('Cannot Export the Report'),
+      execute: async (panel, route) =>
+        (await import('./export')).exportReport(panel, { route, values, trans })
+    });
     add('nbscribe:freeze', 'freeze', {
       label: trans.__('Save Frozen Copy'),
       failure: trans.__('Cannot Save a Frozen Copy'),

@@ -3,12 +3,12 @@ import type { ICellModel } from '@jupyterlab/cells';
 import type { INotebookContent } from '@jupyterlab/nbformat';
 import type { INotebookModel } from '@jupyterlab/notebook';
 import { digest } from '../core/digest';
-import { isJsonObject, joinLines } from '../core/json';
+import { isJsonObject } from '../core/json';
 import { expressionsEnabled, METADATA_KEY } from '../core/notebookoptions';
+import { proseInFile } from '../core/expressions/captionvalues';
 import { isStoredValue, valueDigest } from '../core/expressions/storedvalue';
 import { findExpressions } from '../core/expressions/tokenizer';
-import { attachmentsOf } from '../host/cellattachments';
-import { sourceOf } from '../host/notebooks';
+import { proseOf, storedIn } from '../host/cellprose';
 
 /** An expression or a stored value. */
 export interface ITrustItem {
@@ -30,9 +30,7 @@ const known = new WeakMap<ICellModel, ICellItems>();
 /** The items of each cell of an open notebook. */
 export function itemsByCell(model: INotebookModel): ITrustItem[][] {
   const enabled = expressionsEnabled(model.getMetadata(METADATA_KEY));
-  return [...model.cells].map(cell =>
-    enabled && cell.type === 'markdown' ? itemsOfCell(cell) : []
-  );
+  return [...model.cells].map(cell => (enabled ? itemsOfCell(cell) : []));
 }
 
 /** The items of a notebook as the server sent it. */
@@ -42,14 +40,14 @@ export function itemsInFile({
 }: INotebookContent): ITrustItem[] {
   return expressionsEnabled(metadata[METADATA_KEY])
     ? cells
-        .filter(cell => cell.cell_type === 'markdown')
-        .flatMap(cell => findItems(joinLines(cell.source), cell.attachments))
+        .map(proseInFile)
+        .flatMap(({ source, stored }) => findItems(source, stored))
     : [];
 }
 
 export function itemsOfCell(cell: ICellModel): ITrustItem[] {
-  const source = sourceOf(cell);
-  const attachments = attachmentsOf(cell);
+  const source = proseOf(cell);
+  const attachments = storedIn(cell);
   let found = known.get(cell);
   if (found?.source !== source || found.attachments !== attachments) {
     found = { source, attachments, items: findItems(source, attachments) };

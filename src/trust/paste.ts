@@ -20,11 +20,7 @@ export function trustPastedCells(
   }
   const others = [...open];
   const digests = cells
-    .filter(
-      (cell, i) =>
-        cell.type === 'markdown' &&
-        sourceOf(cell) === joinLines(copied[i].source)
-    )
+    .filter((cell, i) => sourceOf(cell) === joinLines(copied[i].source))
     .flatMap(itemsOfCell)
     .map(item => item.digest);
   target.add(digests.filter(digest => others.some(other => other.has(digest))));
