@@ -68,8 +68,7 @@ function quickBuiltins() {
   const onFirstCall = {
     'node:child_process': ['spawnSync'],
     'node:crypto': ['createHash'],
-    'node:os': ['homedir', 'tmpdir'],
-    'node:v8': ['setFlagsFromString']
+    'node:os': ['homedir', 'tmpdir']
   };
   /** @param {string} id */
   const standIn = id =>

@@ -1,6 +1,5 @@
 // The filter that git runs.
 import fs from 'node:fs';
-import { setFlagsFromString } from 'node:v8';
 import { Exit, toFailure } from '../failure';
 import { Index } from '../git/blobs';
 import { Claims } from '../git/claims';
@@ -45,11 +44,7 @@ Speak git's long-running filter protocol. add-filter tells git to run this.`,
     };
     const files: string[] = [];
     const handle: Handler = (request, reply) => {
-      // For a run this short, V8's inlining costs more than it saves. A changed flag voids
-      // the compiled form of Node's own modules, so the first request gets to load those.
-      if (files.push(request.file) === 2) {
-        setFlagsFromString('--no-turbo-inlining');
-      }
+      files.push(request.file);
       const command = request.command === 'smudge' ? 'smudge' : 'clean';
       const [owner] = claims[command].of('filter', [request.file]);
       if (owner === DRIVER) {

@@ -19,7 +19,11 @@ export function textId(
   ending: Ending = '\n',
   like = ''
 ): string {
-  return using(withEnding(bytes, ending), text => blobId(text.bytes, like));
+  let isConverted = ending === '\n';
+  copy(bytes, chunk => (isConverted &&= !asBuffer(chunk).includes('\r')));
+  return isConverted
+    ? blobId(bytes, like)
+    : using(withEnding(bytes, ending), text => blobId(text.bytes, like));
 }
 
 /** The ids under which the store may have a clean notebook. */
@@ -43,13 +47,12 @@ export function isSameText(a: IBytes, b: IBytes): boolean {
 export function withEnding(bytes: IBytes, ending: Ending): IInput {
   return spool(emit =>
     copy(bytes, chunk => {
-      const view = Buffer.from(chunk.buffer, chunk.byteOffset, chunk.length);
-      if (ending === '\n' && !view.includes('\r')) {
-        emit(chunk);
-        return;
-      }
-      const text = view.toString('latin1').replaceAll('\r', '');
+      const text = asBuffer(chunk).toString('latin1').replaceAll('\r', '');
       emit(Buffer.from(text.replaceAll('\n', ending), 'latin1'));
     })
   );
+}
+
+function asBuffer({ buffer, byteOffset, length }: Uint8Array): Buffer {
+  return Buffer.from(buffer, byteOffset, length);
 }

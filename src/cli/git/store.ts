@@ -37,6 +37,7 @@ export interface IVersions extends Iterable<JsonObject> {
 export class Store {
   readonly folder: string;
   private _orphans?: Map<string, string>;
+  private _last?: { notebook: string; folder: string };
 
   constructor(gitFolder: string) {
     this.folder = path.join(gitFolder, 'nbscribe', 'outputs-v1');
@@ -45,9 +46,10 @@ export class Store {
   /** Keep `content`, in place of any version that had the same `id`. */
   keep(notebook: string, id: string, content: IBytes): void {
     this.write(notebook, id + VERSION_SUFFIX, content);
-    fs.rmSync(path.join(this._folderOf(notebook), WRITTEN_FILE), {
-      force: true
-    });
+    const note = path.join(this._folderOf(notebook), WRITTEN_FILE);
+    if (fs.existsSync(note)) {
+      fs.rmSync(note, { force: true });
+    }
   }
 
   /** Keep what came from the other versions, so that it hides none of them. */
@@ -213,7 +215,14 @@ export class Store {
   }
 
   private _folderOf(notebook: string): string {
-    return path.join(this.folder, pathId(notebook));
+    // One request asks for the same folder many times.
+    if (this._last?.notebook !== notebook) {
+      this._last = {
+        notebook,
+        folder: this.folder + path.sep + pathId(notebook)
+      };
+    }
+    return this._last.folder;
   }
 
   private _versions(notebook: string): IEntry[] {
@@ -247,7 +256,7 @@ export function entriesIn(folder: string, ...suffixes: string[]): IEntry[] {
       name => name !== PATH_FILE && suffixes.some(end => name.endsWith(end))
     )
     .flatMap(name => {
-      const file = path.join(folder, name);
+      const file = folder + path.sep + name;
       const stats = fs.lstatSync(file, { throwIfNoEntry: false });
       return stats?.isFile()
         ? { file, name, size: stats.size, time: stats.mtimeMs }
@@ -285,7 +294,7 @@ function namesIn(folder: string): string[] {
 
 function textOf(file: string): string | undefined {
   try {
-    return fs.readFileSync(file, 'utf8');
+    return fs.existsSync(file) ? fs.readFileSync(file, 'utf8') : undefined;
   } catch {
     return undefined;
   }

@@ -1,4 +1,5 @@
 // What the user reads: results, warnings and progress.
+import fs from 'node:fs';
 import { systemCode } from '../failure';
 import { STDERR, STDOUT, writeAll } from './descriptors';
 
@@ -71,11 +72,16 @@ export function clearProgress(): void {
   }
 }
 
+/** Setting up Node's stream takes a while, so a pipe or a file is ruled out first. */
+function isTerminal(): boolean {
+  return fs.fstatSync(STDERR).isCharacterDevice() && process.stderr.isTTY;
+}
+
 function draw(suffix: string): void {
   if (process.uptime() < nextDraw) {
     return;
   }
-  if (!process.stderr.isTTY || process.env.TERM === 'dumb') {
+  if (!isTerminal() || process.env.TERM === 'dumb') {
     nextDraw = Infinity;
     return;
   }
