@@ -25,3 +25,27 @@ export function environment(name: string, packages: string[]): string {
 export function pip(python: string, ...args: string[]): void {
   execFileSync(python, ['-m', 'pip', '-q', ...args], { stdio: 'pipe' });
 }
+
+/** A folder under build/ with these npm packages in its node_modules, made once. */
+export function nodeEnvironment(name: string, packages: string[]): string {
+  const folder = path.join(PROJECT, 'build', name);
+  const stamp = path.join(folder, 'packages.txt');
+  if (
+    !fs.existsSync(stamp) ||
+    fs.readFileSync(stamp, 'utf8') !== packages.join()
+  ) {
+    fs.mkdirSync(folder, { recursive: true });
+    fs.writeFileSync(path.join(folder, 'package.json'), '{}');
+    execFileSync(
+      'npm',
+      ['install', '--no-audit', '--ignore-scripts', ...packages],
+      {
+        cwd: folder,
+        stdio: 'pipe',
+        shell: process.platform === 'win32'
+      }
+    );
+    fs.writeFileSync(stamp, packages.join());
+  }
+  return folder;
+}
