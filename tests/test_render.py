@@ -101,13 +101,13 @@ def test_captions_references_and_citations(kind, tmp_path):
         shows(PNG, source="#| label: fig-a\n#| fig-cap: One: *first*"),
         shows({"text/html": "<table><tr><td>7"}, source="#| label: tbl-a\n#| tbl-cap: 'Rows'"),
         shows(PNG, source="#| label: fig-b"),
-        md("[up](#Start), [nowhere](#gone)"),
+        md("## <a name='e'></a>End\n[up](#Start), [nowhere](#gone) [to](#e)[]()"),
         files=Files(tmp_path),
     )
     text = text_of(report.content)
     assert re.search(r"Contents 1 Start.* Start Figure 2, Table 1, a@fig-b.org, @someone, ", text)
     assert "@fig-z, (see Lee 2020, 3), Lee (2020). Figure 1: One: first Table 1: Rows 7" in text
-    assert "7 Figure 2 up, nowhere Lee, Ann. 2020. Sums." in text
+    assert re.search("7 Figure 2 (2 )?End up, nowhere to Lee, Ann. 2020. Sums.", text)
 
 
 def test_it_refuses_what_is_wrong_unless_a_draft_is_wanted():
@@ -224,6 +224,18 @@ def test_one_bad_image_or_formula_does_not_cost_the_pdf():
     assert "cell 1: \\nosuch{x}: this formula is shown as its TeX" in said(report)
     assert "cell 2: an image is not shown: it is damaged" in said(report)
     assert count_images(report.content) == 1
+
+
+def test_math_in_an_output_is_typeset_in_html_too():
+    table = pandas.DataFrame({r"$\alpha$": ["$5 to $10"]}).to_html()
+    page = as_html(render("html", shows({"text/html": table})).content)
+    assert (page.select_one("th math mi").string, page.td.string) == ("\u03b1", "$5 to $10")
+
+
+def test_a_value_in_raw_front_matter_does_not_pass_for_a_title():
+    with pytest.raises(Refusal) as refusal:
+        render("html", front("title: For << a >>"))
+    assert "needs a markdown cell" in str(refusal.value.problems[0])
 
 
 def test_word_gets_a_bitmap_of_an_svg():

@@ -1,6 +1,7 @@
 """The targets of links within a report. Typst stops at a link that leads nowhere."""
 
 import re
+from functools import partial
 from urllib.parse import unquote
 
 from .tree import Node, attributes, node, walk
@@ -32,12 +33,16 @@ def connect_links(blocks: list[Node], keeps_all: bool) -> list[Node]:
             name = item["c"][1][0]
             item["c"][1][0] = plain_id(name)
             ids.setdefault(_key(name), item["c"][1][0])
-        elif item["t"] == "Span" and item["c"][0][0] and not item["c"][1]:
+            # A table of contents would repeat the anchors in a heading.
+            anchors: list[Node] = []
+            item["c"][2] = walk(item["c"][2], partial(_take_anchor, anchors))
+            return [node("Plain", anchors), item] if anchors else None
+        if is_anchor(item):
             key = _key(item["c"][0][0])
             if key not in wanted or key in ids:
                 return []
             ids[key] = plain_id(key)
-            return [anchor(ids[key])]
+            return [node("Span", [attributes(ids[key]), []])]
         return None
 
     def relink(item: Node) -> list[Node] | None:
@@ -55,8 +60,15 @@ def connect_links(blocks: list[Node], keeps_all: bool) -> list[Node]:
     return connected
 
 
-def anchor(name: str) -> Node:
-    return node("Span", [attributes(name), []])
+def is_anchor(item: Node) -> bool:
+    return bool(item["t"] == "Span" and item["c"][0][0] and not item["c"][1])
+
+
+def _take_anchor(taken: list[Node], item: Node) -> list[Node] | None:
+    if not is_anchor(item):
+        return None
+    taken.append(item)
+    return []
 
 
 def _key(name: str) -> str:

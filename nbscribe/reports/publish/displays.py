@@ -61,7 +61,7 @@ class Displays:
         lines = [line.rstrip("\r").rpartition("\r")[2] for line in text.split("\n")]
         text = "\n".join(printable(line.expandtabs()).rstrip() for line in lines).strip("\n")
         code = node("CodeBlock", [attributes("", *filter(None, [language])), text])
-        return self._job.slots.block([code]) if text else ""
+        return self._job.slots.block([code], 2 * max(map(len, lines))) if text else ""
 
     def _output(self, output: NotebookNode) -> str:
         if output.output_type == "error":
@@ -126,7 +126,12 @@ class Displays:
         needs_more = any("javascript" in mime or "_exec" in mime for mime in display["data"])
         is_phrase = not is_alone and not re.search("<(?:div|table|script|style|iframe)", content)
         if isinstance(self._medium, WebPage) and not needs_more and not is_phrase:
-            return self._medium.raw(self.fragments.live(content))
+            soup = self.fragments.live(content)
+            self.prose.find_formulas(soup)
+            return self._medium.raw(soup.decode())
+        # As in xarray and scikit-learn, whose parts fold and unfold.
+        if "<input" in content and plain_text(display) and not plain_text(display).startswith("<IPy"):
+            return self.preformatted(plain_text(display))
         soup = self.fragments.read(content)
         if is_scripted or (needs_more and not soup.get_text().strip()):
             raise UnusableForm("a script draws it")

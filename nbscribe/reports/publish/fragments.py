@@ -17,6 +17,7 @@ from .pictures import load_image, pixels
 from .soup import Written, elements, is_in, parse, svg_as_images
 from .styles import inline_style_sheets, is_hidden, style_of
 from .tables import write_table
+from .tree import SLOT
 
 HEADINGS = ("h1", "h2", "h3", "h4", "h5", "h6")
 
@@ -73,9 +74,9 @@ class Fragments:
                     table.replace_with(Written(write_table(table, self._job, self._medium)))
         return soup.decode()
 
-    def live(self, content: str) -> str:
+    def live(self, content: str) -> BeautifulSoup:
         """For a web page: an output's HTML as it is, but with its images in it."""
-        soup = parse(content)
+        soup = parse(content.replace(SLOT, "slot"))
         for element in elements(soup, "img", "script", "link", "source", *_EMBEDS):
             address = str(element.get("src") or element.get("href") or element.get("data") or "")
             if not address or address.startswith(("data:", "about:")):
@@ -90,7 +91,7 @@ class Fragments:
                 self._job.warn(f"an output needs {where}", address[:200])
             else:
                 element.replace_with(Written(self._embed_note(element)))
-        return soup.decode()
+        return soup
 
     def picture(self, image: Image, description: str, is_alone: bool) -> str:
         job, medium = self._job, self._medium
@@ -100,7 +101,7 @@ class Fragments:
         width = (pixels(image) or [image.width or 200])[0]
         nodes = [medium.picture(image, description)]
         if is_alone and image.is_block:
-            return job.slots.block(medium.centred(nodes))
+            return job.slots.block(medium.centred(nodes), width // _PIXELS_PER_DIGIT)
         return job.slots.inline(nodes, width // _PIXELS_PER_DIGIT)
 
     def _image_element(self, element: Tag, attachments: Mapping[str, Any]) -> str:

@@ -17,6 +17,7 @@ from nbscribe.reports.frontmatter import (
     write_front_matter_values,
 )
 from nbscribe.reports.problems import Problem
+from nbscribe.syntax.candidates import find_candidates
 from nbscribe.values import expressions_enabled
 
 from .anchors import connect_links
@@ -92,6 +93,9 @@ def _take_front_matter(
     if error := front_matter_error(first.source):
         raise Refusal(f"cell 1: {error}")
     fields, length = read_front_matter(first.source)
+    if first.cell_type == "raw" and expressions_enabled(notebook):
+        reason = "it has no value, as front matter needs a markdown cell for that"
+        problems += [Problem(reason, 0, found.text) for found in find_candidates(first.source[:length])]
     first.source = first.source[length:]
     return NotebookNode({**notebook, "cells": [first, *notebook.cells[1:]]}), fields, problems
 

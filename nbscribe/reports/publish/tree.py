@@ -8,8 +8,8 @@ Node = dict[str, Any]
 #: Makes the nodes that take the place of a slot, from those in it.
 Build = Callable[[list[Node]], list[Node]]
 
-_SLOT = "nbscribe-slot"
-_INLINE_SLOT = re.compile(rf'<span data-{_SLOT}="\d+" data-digits="(\d+)">')
+SLOT = "nbscribe-slot"
+_EMPTY_SLOT = re.compile(rf'<\w+ data-{SLOT}="(\d+)" data-digits="(\d+)"></\w+>')
 
 
 def node(kind: str, content: Any) -> Node:
@@ -54,8 +54,8 @@ class Slots:
         """HTML for `nodes`, which are about as wide as that many digits."""
         return f'<span {self._add(lambda _: nodes)} data-digits="{digits}"></span>'
 
-    def block(self, nodes: list[Node]) -> str:
-        return self.around("", lambda _: nodes)
+    def block(self, nodes: list[Node], digits: int = 0) -> str:
+        return f'<div {self._add(lambda _: nodes)} data-digits="{digits}"></div>'
 
     def around(self, content: str, build: Build) -> str:
         return f"<div {self._add(build)}>{content}</div>"
@@ -65,14 +65,22 @@ class Slots:
         if item["t"] not in ("Div", "Span"):
             return None
         (_, _, pairs), content = item["c"]
-        number = dict(pairs).get(_SLOT)
+        number = dict(pairs).get(SLOT)
         return None if number is None else self._builds[int(number)](content)
+
+    def raw(self, html: str) -> list[Node]:
+        """Inlines for HTML that pandoc is not to read, with its inline slots filled."""
+        pieces = _EMPTY_SLOT.split(html)
+        nodes = [node("RawInline", ["html", pieces[0]])]
+        for number, after in zip(pieces[1::3], pieces[3::3], strict=True):
+            nodes += [*self._builds[int(number)]([]), node("RawInline", ["html", after])]
+        return nodes
 
     def _add(self, build: Build) -> str:
         self._builds.append(build)
-        return f'data-{_SLOT}="{len(self._builds) - 1}"'
+        return f'data-{SLOT}="{len(self._builds) - 1}"'
 
 
 def slots_as_digits(html: str) -> str:
-    """For measuring: `html` with as many digits in each inline slot as that is wide."""
-    return _INLINE_SLOT.sub(lambda slot: "0" * min(int(slot[1]), 30), html)
+    """For measuring: `html` with as many digits in each slot as that is wide."""
+    return _EMPTY_SLOT.sub(lambda slot: "0" * min(int(slot[2]), 200), html)

@@ -50,6 +50,8 @@ def render_each(
             failures[row.number] = str(error)
 
     progress = Progress(len(tasks) or 1, options.quiet)
+    if table.is_encoding_guessed:
+        progress.say(f"{options.each}: it is not UTF-8, so it is read as Windows-1252")
     for name in table.columns:
         if name not in parameters.types:
             progress.say(f'{options.each}: the column "{name}" is no parameter of the notebook')

@@ -12,7 +12,7 @@ from nbformat import NotebookNode
 
 from nbscribe.reports.arguments import Exit, Failure
 
-_ASSIGNMENT = re.compile(r"^([^\W\d][\w.]*|\.[^\W\d][\w.]*)[ \t]*(?::[^=\n]*=|=(?!=)|<-)(.*)", re.M)
+_ASSIGNMENT = re.compile(r"^([^\W\d][\w.]*|\.[^\W\d][\w.]*)[ \t]*(?:=(?!=)|<-)(.*)", re.M)
 _NUMBER = re.compile(r"[-+]?(?:[0-9]+\.?[0-9]*|\.[0-9]+)(?:[eE][-+]?[0-9]+)?")
 _PLAIN_NUMBER = re.compile(r"-?(?:0|[1-9][0-9]{0,14})(?:\.[0-9]*[1-9])?")
 _GROUPED = re.compile(r"[-+]?[1-9][0-9]{0,2}[.,][0-9]{3}")
@@ -104,7 +104,7 @@ def _r_defaults(source: str) -> dict[str, type]:
         if word in ("TRUE", "FALSE", "T", "F"):
             return bool
         if _NUMBER.fullmatch(word.removesuffix("L")):
-            return float
+            return int if word.endswith("L") else float
         return list if word.startswith("c(") else object
 
     return {name: kind(default.strip()) for name, default in _ASSIGNMENT.findall(source)}
@@ -135,7 +135,7 @@ def _convert(text: str, kind: type, has_decimal_comma: bool) -> Any:
 def _number(word: str, kind: type, has_decimal_comma: bool) -> int | float:
     if _GROUPED.fullmatch(word) and (has_decimal_comma or "," in word):
         raise ValueError("may have a decimal mark or a thousands mark. Add a 0, or drop the mark")
-    plain = word.replace(",", ".") if has_decimal_comma else word
+    plain = (word.replace(",", ".") if has_decimal_comma else word).replace("\u2212", "-")
     if not _NUMBER.fullmatch(plain) or not math.isfinite(float(plain)):
         raise ValueError("is not a plain number, as its default is")
     if re.fullmatch(r"[-+]?[0-9]+", plain) and kind is int:
@@ -147,6 +147,8 @@ def _r_literal(value: Any) -> str:
     if isinstance(value, str):
         escaped = re.sub(r'["\\]|[^ -~]', lambda char: f"\\U{{{ord(char[0]):x}}}", value)
         return f'"{escaped}"'
+    if type(value) is int and abs(value) < 2**31:
+        return f"{value}L"
     if isinstance(value, list):
         return f"c({', '.join(map(_r_literal, value))})"
     if isinstance(value, dict):

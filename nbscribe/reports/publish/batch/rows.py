@@ -33,11 +33,12 @@ class Table:
     rows: list[Row]
     #: Where semicolons part the columns, a comma is the decimal mark.
     has_decimal_comma: bool
+    is_encoding_guessed: bool
 
 
 def read_table(file: Path, names: Collection[str]) -> Table:
     """The header is the first line that has most of `names`, whose spelling its columns get."""
-    text = _read_text(file)
+    text, encoding = _read_text(file)
     hint = re.match(r'"?sep=(.)"?\r?\n', text)
     text = text[hint.end() :] if hint else text
     spellings = {_folded(name): name for name in names}
@@ -68,7 +69,7 @@ def read_table(file: Path, names: Collection[str]) -> Table:
     ]
     if not rows or len(rows) > MAX_ROWS:
         raise _malformed(file, f"it has more than {MAX_ROWS:,} rows" if rows else "it has no rows")
-    return Table([*filter(None, columns)], rows, has_decimal_comma=mark == ";")
+    return Table([*filter(None, columns)], rows, mark == ";", encoding == "cp1252")
 
 
 def _row(number: int, record: list[str], columns: list[str]) -> Row:
@@ -78,7 +79,8 @@ def _row(number: int, record: list[str], columns: list[str]) -> Row:
     return Row(number, texts)
 
 
-def _read_text(file: Path) -> str:
+def _read_text(file: Path) -> tuple[str, str]:
+    """Its text, and the encoding that it was read in."""
     try:
         with file.open("rb") as stream:
             content = stream.read(MAX_TABLE_MB * 1_000_000 + 1)
@@ -95,7 +97,7 @@ def _read_text(file: Path) -> str:
         except UnicodeDecodeError:
             continue
         if "\0" not in text:
-            return unicodedata.normalize("NFC", text.rstrip("\x1a"))
+            return unicodedata.normalize("NFC", text.rstrip("\x1a")), encoding
     raise _malformed(file, 'its encoding is unknown. Save it as "CSV UTF-8"')
 
 

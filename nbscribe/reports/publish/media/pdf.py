@@ -5,6 +5,7 @@ import posixpath
 import re
 from typing import Any
 
+from nbscribe.reports.publish.anchors import is_anchor
 from nbscribe.reports.publish.errors import Refusal
 from nbscribe.reports.publish.files import Unreadable
 from nbscribe.reports.publish.job import Job
@@ -178,6 +179,6 @@ def _as_typst(item: Node) -> list[Node] | None:
     # In a string nothing is markup. Pandoc's escaping depends on what is around the text.
     if item["t"] == "Str" and not _PLAIN_WORD.fullmatch(item["c"]):
         return [_inline(f"#{_string(item['c'])};")]
-    if item["t"] == "Span" and item["c"][0][0] and not item["c"][1]:
+    if is_anchor(item):
         return [_inline(f"#metadata(none)<{item['c'][0][0]}>")]
     return None

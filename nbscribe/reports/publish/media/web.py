@@ -43,7 +43,7 @@ class WebPage(Medium):
 
     def raw(self, html: str) -> str:
         """HTML that pandoc must leave as it is."""
-        return self.job.slots.block([_raw(f'<div class="output">{html}</div>')])
+        return self.job.slots.block([_div("output", [node("Plain", self.job.slots.raw(html))])])
 
     def chart(self, chart: Chart) -> str:
         if chart.library not in self._libraries:
