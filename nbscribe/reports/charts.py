@@ -45,7 +45,7 @@ class Chart:
             call = f'Plotly.newPlot("{name}", {{...{spec}, config: {{responsive: true}}}})'
         else:
             call = f'vegaEmbed("#{name}", {spec}, {{actions: false, renderer: "svg"}})'
-        return f'<div id="{name}" style="display: block"></div><script>{call}</script>'
+        return f'<div id="{name}"></div><script>{call}</script>'
 
     def library_element(self) -> tuple[str, str | None]:
         """The script that `html` needs. If it has to be fetched, also what would avoid that."""

@@ -11,9 +11,7 @@ import { bundleOf } from '../host/translation';
 import { ServerRoute } from '../host/server';
 import { IInlineValues } from '../tokens';
 import { settleDoubts } from './doubts';
-import { saveFrozenCopy } from './freeze';
-import { importInto } from './import';
-import { PreviewTabs } from './previewtabs';
+import type { PreviewTabs } from './previewtabs';
 
 interface IServerCommand {
   label: string;
@@ -64,8 +62,13 @@ export const reportsPlugin: JupyterFrontEndPlugin<void> = {
     add('nbscribe:freeze', 'freeze', {
       label: trans.__('Save Frozen Copy'),
       failure: trans.__('Cannot Save a Frozen Copy'),
-      execute: (panel, route) =>
-        saveFrozenCopy(panel, { app, route, values, trans })
+      execute: async (panel, route) =>
+        (await import('./freeze')).saveFrozenCopy(panel, {
+          app,
+          route,
+          values,
+          trans
+        })
     });
     wrapCommand(app.commands, 'notebook:export-to-format', async execute => {
       const panel = tracker.currentWidget;
@@ -77,13 +80,18 @@ export const reportsPlugin: JupyterFrontEndPlugin<void> = {
     add('nbscribe:import-expressions', 'import', {
       label: trans.__('Import Expressions from Other Tools…'),
       failure: trans.__('Cannot Import Expressions'),
-      execute: (panel, route) => importInto(panel, route, trans)
+      execute: async (panel, route) =>
+        (await import('./import')).importInto(panel, route, trans)
     });
-    const previews = new PreviewTabs(app, themes, trans);
+    let previews: PreviewTabs | undefined;
     add('nbscribe:preview-document', 'preview', {
       label: trans.__('Preview as Document'),
       failure: trans.__('Cannot Preview This Notebook'),
-      execute: (panel, route) => previews.show(panel, route)
+      execute: async (panel, route) => {
+        const { PreviewTabs } = await import('./previewtabs');
+        previews ??= new PreviewTabs(app, themes, trans);
+        await previews.show(panel, route);
+      }
     });
   }
 };

@@ -130,7 +130,11 @@ class Displays:
             self.prose.find_formulas(soup)
             return self._medium.raw(soup.decode())
         # As in xarray and scikit-learn, whose parts fold and unfold.
-        if "<input" in content and plain_text(display) and not plain_text(display).startswith("<IPy"):
+        if (
+            "<input" in content
+            and plain_text(display)
+            and not plain_text(display).startswith("<IPy")
+        ):
             return self.preformatted(plain_text(display))
         soup = self.fragments.read(content)
         if is_scripted or (needs_more and not soup.get_text().strip()):

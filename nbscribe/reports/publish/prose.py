@@ -144,7 +144,10 @@ class Prose:
 
     def find_formulas(self, soup: BeautifulSoup) -> None:
         """Typeset the math in an output's HTML, which MathJax finds within runs of text."""
-        if any("tex2jax_ignore" in table.get_attribute_list("class") for table in elements(soup, "table")):
+        if any(
+            "tex2jax_ignore" in table.get_attribute_list("class")
+            for table in elements(soup, "table")
+        ):
             return
         for item in texts(soup):
             if re.search(r"\$|\\begin", item) and not is_in(item, *_LITERAL):

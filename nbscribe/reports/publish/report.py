@@ -95,7 +95,9 @@ def _take_front_matter(
     fields, length = read_front_matter(first.source)
     if first.cell_type == "raw" and expressions_enabled(notebook):
         reason = "it has no value, as front matter needs a markdown cell for that"
-        problems += [Problem(reason, 0, found.text) for found in find_candidates(first.source[:length])]
+        problems += [
+            Problem(reason, 0, found.text) for found in find_candidates(first.source[:length])
+        ]
     first.source = first.source[length:]
     return NotebookNode({**notebook, "cells": [first, *notebook.cells[1:]]}), fields, problems
 

@@ -177,7 +177,7 @@ def _split(least: list[float], repeated: int, room: float) -> list[list[int]]:
     parts: list[list[int]] = [[]]
     for column in range(repeated, len(least)):
         used = sum(least[n] for n in parts[-1])
-        if parts[-1] and (used >= aim or used + least[column] > room):
+        if parts[-1] and (used + least[column] / 2 > aim * 1.1 or used + least[column] > room):
             parts.append([])
         parts[-1].append(column)
     return [[*range(repeated), *part] for part in parts]
