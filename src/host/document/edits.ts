@@ -57,8 +57,10 @@ export class Edits {
   private _onMetadataChanged(_: unknown, change: IMapChange): void {
     const { key, oldValue, newValue } = change;
     const isSameKernel = !oldValue?.name || oldValue.name === newValue?.name;
+    // On each load, the model fills these in for a file that lacks them.
+    const isBlank = !oldValue && newValue?.name === '';
     this._isKernelChange =
-      !!this._context.sessionContext.session?.kernel &&
+      (isBlank || !!this._context.sessionContext.session?.kernel) &&
       (key === 'language_info' || (key === 'kernelspec' && isSameKernel));
     if (this._isKernelChange) {
       this._stayClean();

@@ -171,7 +171,7 @@ export class OpenFile implements IDisposable {
       return this._adopted.about;
     }
     const version = await this._fetch(get);
-    await this._stages.keepScreen?.(this._load);
+    await this._stages.keepScreen?.(this._load, version.about);
     this._fetched = version;
     return { ...version.about, content: version.shown };
   }
@@ -260,7 +260,9 @@ export class OpenFile implements IDisposable {
     let fetched: Contents.IModel | undefined;
     const fetch: Fetch = async () => (fetched = await get());
 
-    const file = await (stages.reattach?.(load, fetch) ?? fetch());
+    const open: Fetch = () => stages.reattach?.(load, fetch) ?? fetch();
+
+    const file = await (stages.rescue?.(load, open) ?? open());
     stages.noteScript?.(load, file);
     await stages.askTrust?.(load, file);
     return new FileVersion(file, (fetched ?? file).content, file.content);

@@ -42,6 +42,15 @@ export function wrapContents(
     around.save(path, options, sent => save(path, sent));
 }
 
+/** Wait for `before` ahead of each deletion, of which the contents manager tells only afterwards. */
+export function beforeDelete(
+  contents: Contents.IManager,
+  before: (path: string) => Promise<void>
+): void {
+  const remove = contents.delete.bind(contents);
+  contents.delete = path => before(path).then(() => remove(path));
+}
+
 /**
  * Keep JupyterLab's autosaver from starting for the documents that `isOurs` picks.
  *

@@ -22,13 +22,15 @@ export type Send = (save: ISave) => Promise<Contents.IModel>;
  * fails the load or the save.
  */
 export interface IStages {
+  /** Call `open`, which is the next stage, and again once an unreadable file is restored. */
+  rescue?(load: ILoad, open: Fetch): Promise<Contents.IModel>;
   /** Fetch the file, and put back what saves have scrubbed from it. */
   reattach?(load: ILoad, fetch: Fetch): Promise<Contents.IModel>;
   noteScript?(load: ILoad, file: Contents.IModel): void;
   /** Before the notebook shows, so that Run All never meets an open question. */
   askTrust?(load: ILoad, file: Contents.IModel): Promise<void>;
   /** After the fetch, so that what was typed during it is kept too. */
-  keepScreen?(load: ILoad): Promise<void>;
+  keepScreen?(load: ILoad, file: Contents.IModel): Promise<void>;
 
   /**
    * Merge what another program has written into the open notebook. It runs between saves, or

@@ -177,3 +177,11 @@ it('gives the cause of a quiet save that fails, with no dialog', async () => {
   await expect(file.saveQuietly()).rejects.toThrow('No space left');
   expect([sourcesOf(file.base), file.edits.areUnsaved]).toEqual([['a'], true]);
 });
+
+it('finds nothing unsaved in a file that names no kernel or language', async () => {
+  const bench = new Workbench();
+  const files = openFiles(bench.app);
+  const context = await bench.open(notebook([code('a')]));
+  await context.revert();
+  expect(files.of(context).edits.areUnsaved).toBe(false);
+});
