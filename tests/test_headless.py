@@ -116,6 +116,16 @@ def test_r(tmp_path):
     assert (status, texts(nb.cells[3])) == (1, {"mean(df$x)": "5"})
 
 
+@needs("R")
+def test_r_asks_the_device_whether_it_has_drawn(tmp_path):
+    # As on Windows, where the file is there before the first page.
+    eager = "trace(grDevices::png, exit = quote(file.create(filename)), print = FALSE)"
+    expressions = ["6 * 7", "{par(mar = rep(1, 4)); 5}", "plot(1:3)", "grid::grid.rect()"]
+    cells = [code(eager), md(" ".join(f"<< {each} >>" for each in expressions))]
+    _, nb = execute(save(tmp_path / "a.ipynb", *cells, kernel="ir"))
+    assert texts(nb.cells[1]) == dict(zip(expressions, ["42", "5", "plot", "plot"], strict=True))
+
+
 def test_bash(tmp_path, capsys):
     cells = [code("a=1"), md("<< $a >> << false >> << true >> << expr $a + 1 >>", true="kept")]
     status, nb = execute(save(tmp_path / "a.ipynb", *cells, kernel="bash"))

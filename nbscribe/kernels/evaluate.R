@@ -10,6 +10,16 @@ as_display <- function(value) {
   IRdisplay::prepare_mimebundle(value)
 }
 
+# Its file does not tell: on Windows the device creates that before anything is drawn.
+has_drawn <- function(device) {
+  if (!device %in% grDevices::dev.list()) return(TRUE)
+  grDevices::dev.set(device)
+  name_of <- function(step) tryCatch(step[[2]][[1]]$name, error = function(e) NULL)
+  settings <- c("C_par", "C_layout", "C_strWidth", "C_strHeight", "palette", "palette2")
+  is_setting <- function(step) isTRUE(name_of(step) %in% settings)
+  !all(vapply(grDevices::recordPlot()[[1]], is_setting, TRUE))
+}
+
 # A device of our own keeps a plot from appearing under another cell.
 evaluate <- function(code) {
   file <- tempfile(fileext = ".png")
@@ -18,14 +28,16 @@ evaluate <- function(code) {
   previous <- grDevices::dev.cur()
   grDevices::png(file, size[1], size[2], units = "in", res = 96)
   device <- grDevices::dev.cur()
+  grDevices::dev.control(displaylist = "enable")
   display <- tryCatch(
     as_display(eval(parse(text = code), globalenv())),
     finally = {
+      is_plot <- has_drawn(device)
       grDevices::dev.off(device)
       if (previous > 1) grDevices::dev.set(previous)
     }
   )
-  if (file.exists(file)) {
+  if (is_plot && file.exists(file)) {
     image <- gsub("\n", "", jsonlite::base64_enc(readBin(file, "raw", file.size(file))))
     display <- list(data = list("image/png" = image, "text/plain" = "plot"))
   }
