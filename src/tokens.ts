@@ -22,6 +22,8 @@ export interface INotebookTrust {
 
 export interface IExpressionTrust {
   forNotebook(context: NotebookContext): INotebookTrust;
+  /** Trust what the user once approved here, of cells that are about to return. Never fails. */
+  recall(context: NotebookContext, cells: readonly JsonObject[]): Promise<void>;
 }
 
 export const IExpressionTrust = new Token<IExpressionTrust>(
@@ -92,6 +94,8 @@ export interface IStorageRule {
   readonly outputs: boolean;
   /** What may be stored of `notebook`: itself, or a scrubbed copy. */
   apply(notebook: JsonObject): JsonObject;
+  /** Set under scrub on save: what a save writes of `notebook`, which is itself if it is clean. */
+  readonly scrub?: (notebook: JsonObject) => JsonObject;
 }
 
 export const STORE_ALL: IStorageRule = {
@@ -102,11 +106,32 @@ export const STORE_ALL: IStorageRule = {
 export interface IOutputPolicy {
   /** Never fails. It is asked while the user types, so it seldom asks the server. */
   ruleFor(context: NotebookContext): Promise<IStorageRule>;
+  /** Tell `listener`, now and on each change, whether the user's settings allow storing. */
+  watchSetting(listener: (outputs: boolean) => void): void;
 }
 
 export const IOutputPolicy = new Token<IOutputPolicy>(
   'nbscribe:IOutputPolicy',
   'Knows whether outputs may be written to disk.'
+);
+
+/** Has no members. Who depends on it wraps the export command later, and so runs earlier. */
+export const IScreenExport = new Token<void>(
+  'nbscribe:IScreenExport',
+  'Exports a scrubbed notebook as it is on screen.'
+);
+
+/** The command that takes the outputs of the notebook at `path` out of every copy. */
+export const ERASE_OUTPUTS = 'nbscribe:erase-outputs';
+
+export interface IDrafts {
+  /** Take the outputs out of this browser's drafts of a notebook, which need not be open. */
+  eraseOutputs(path: string): Promise<void>;
+}
+
+export const IDrafts = new Token<IDrafts>(
+  'nbscribe:IDrafts',
+  'Reaches the drafts that the browser keeps.'
 );
 
 /** Unsaved edits from an earlier visit. */
@@ -125,6 +150,10 @@ export interface INotebookHistory {
   readonly changed: ISignal<unknown, void>;
   /** Emitted when the user has erased the history. */
   readonly erased: ISignal<unknown, void>;
+  /** The time of the latest checkpoint, if that is known without asking the server. */
+  readonly latestTime?: string;
+  /** To be called when the server has changed the versions. It ends the offer of an Undo. */
+  invalidate(): void;
   /** The draft that is on offer, which is listed among the versions. */
   draft: IDraft | null;
   /** Restore the draft on offer, and offer Undo. */

@@ -7,7 +7,7 @@ import os
 import pytest
 from commandline import CLEAN, DIRTY, code, notebook, posix_only
 
-from nbscribe.git.extension import Refresher
+from nbscribe.git.extension import _executor
 
 pytest_plugins = ["sandboxes"]
 
@@ -19,15 +19,12 @@ def jp_root_dir(repository):
 
 
 @pytest.fixture
-def save(jp_fetch, jp_serverapp):
-    hooks = jp_serverapp.contents_manager._post_save_hooks
-    [refresher] = [hook for hook in hooks if isinstance(hook, Refresher)]
-
+def save(jp_fetch):
     async def save(content):
         body = json.dumps({"type": "notebook", "content": content})
         await jp_fetch("api", "contents", "a.ipynb", method="PUT", body=body)
         # The one worker takes jobs in order.
-        await asyncio.wrap_future(refresher._executor.submit(lambda: None))
+        await asyncio.wrap_future(_executor.submit(lambda: None))
 
     return save
 

@@ -4,66 +4,27 @@ import threading
 
 import nbformat
 import pytest
+from histories import POLICY, call, manager, refusal, sources, write
 from jupyter_server.auth import Authorizer
 from jupyter_server.services.contents.filecheckpoints import AsyncGenericFileCheckpoints
-from jupyter_server.services.contents.filemanager import AsyncFileContentsManager
+from jupyter_server.services.contents.filemanager import FileContentsManager
 from nbformat.v4 import new_code_cell, new_markdown_cell, new_notebook, new_output
 from tornado.httpclient import HTTPClientError
 
 from nbscribe.history.checkpoints import HistoryCheckpoints
 from nbscribe.history.store import History
 
-POLICY = {"version": 1, "max_count": 100, "max_days": 90, "max_megabytes": 500, "outputs": True}
-ROUTES = [("history", method) for method in ("GET", "POST", "PUT", "DELETE")] + [
-    ("history-deleted", method) for method in ("GET", "POST", "DELETE")
-]
-
-
-@pytest.fixture
-def manager(jp_serverapp):
-    jp_serverapp.contents_manager.delete_to_trash = False
-    return jp_serverapp.contents_manager
-
-
-@pytest.fixture
-def write(jp_root_dir):
-    def write(source, path="a.ipynb"):
-        # Not as Jupyter would write it, so that only a copy of the bytes is equal.
-        text = json.dumps(new_notebook(cells=[new_code_cell(source)]), indent=3) + "\r\n"
-        (jp_root_dir / path).parent.mkdir(exist_ok=True)
-        (jp_root_dir / path).write_bytes(text.encode())
-        return text.encode()
-
-    return write
-
-
-@pytest.fixture
-def call(jp_fetch):
-    async def call(method, path="a.ipynb", route="history", params=None, **body):
-        payload = json.dumps(body) if method in ("POST", "PUT") else None
-        response = await jp_fetch(
-            "nbscribe", route, path, method=method, body=payload, params=params
-        )
-        return json.loads(response.body or "null")
-
-    return call
-
-
-@pytest.fixture
-def sources(call):
-    async def sources(path="a.ipynb"):
-        return [
-            (await call("GET", path, params={"id": version["id"]}))["cells"][0]["source"]
-            for version in (await call("GET", path))["versions"]
-        ]
-
-    return sources
-
-
-async def refusal(request):
-    with pytest.raises(HTTPClientError) as caught:
-        await request
-    return f"{caught.value.code} {json.loads(caught.value.response.body)['message']}"
+__all__ = ["call", "manager", "sources", "write"]
+ROUTES = (
+    [("history", method) for method in ("GET", "POST", "PUT", "DELETE")]
+    + [("history-deleted", method) for method in ("GET", "POST", "DELETE")]
+    + [
+        ("history", "PATCH"),
+        ("lost-values", "GET"),
+        ("erase-outputs", "DELETE"),
+        ("export", "POST"),
+    ]
+)
 
 
 async def test_the_rest_api_sees_all_and_restores_the_bytes(jp_fetch, jp_root_dir, write, sources):
@@ -234,7 +195,7 @@ async def test_other_requests_are_served_during_a_checkpoint(write, call, jp_fet
     [
         {"AsyncContentsManager": {"checkpoints_class": AsyncGenericFileCheckpoints}},
         {"FileCheckpoints": {"checkpoint_dir": "elsewhere"}},
-        {"ServerApp": {"contents_manager_class": AsyncFileContentsManager}},
+        {"ServerApp": {"contents_manager_class": FileContentsManager}},
     ],
 )
 def test_what_an_administrator_configured_is_left_alone(jp_configurable_serverapp, config):
@@ -273,7 +234,7 @@ async def test_routes_are_guarded(write, call, jp_serverapp, http_server_client,
             await http_server_client.fetch(
                 f"{jp_base_url}nbscribe/{route}/a.ipynb",
                 method=method,
-                body="{}" if method in ("POST", "PUT") else None,
+                body="{}" if method[0] == "P" else None,
             )
     jp_serverapp.web_app.settings["authorizer"] = Refusing()
     for route, method in ROUTES:

@@ -139,7 +139,7 @@ def test_the_trail_thins_with_age():
     assert [sum(age < span for age in ages) for span in spans] == [10, 16, 40, 43]
 
 
-@pytest.mark.parametrize("damage", [b"", b"\xff\x00", b"[]", b'{"version": 1}', b'{"version": 2}'])
+@pytest.mark.parametrize("damage", [b"", b"\xff\x00", b"[]", b'{"version": 1}', b'{"version": 3}'])
 def test_a_damaged_or_newer_entry_is_reported_and_kept(history, damage):
     history.set_policy(Policy(max_count=2))
     file = history.folder / "entries" / history.add(version("bad"), Label()).id
@@ -147,7 +147,7 @@ def test_a_damaged_or_newer_entry_is_reported_and_kept(history, damage):
     for step in range(4):
         history.add(version(step), Label())
     bad, *others = history.checked_entries()
-    assert ("newer" if b"2" in damage else "corrupt") in bad.problem
+    assert ("newer" if b"3" in damage else "corrupt") in bad.problem
     assert [history.read(entry.id) for entry in others] == [version(2), version(3)]
     assert file.read_bytes() == damage
     with pytest.raises(DamagedError):
@@ -292,7 +292,7 @@ def test_two_servers_on_one_folder(history):
 
 @posix_only
 def test_the_store_is_private_and_a_restore_keeps_the_mode_and_the_link(history, tmp_path):
-    history.add_file(Label())
+    history.add(history.read_file(), Label())
     store = tmp_path / ".ipynb_checkpoints" / "nbscribe"
     assert {path.stat().st_mode & 0o077 for path in [store, *store.rglob("*")]} == {0}
     history.notebook.chmod(0o640)
@@ -307,7 +307,7 @@ def test_the_store_is_private_and_a_restore_keeps_the_mode_and_the_link(history,
 @posix_only
 @pytest.mark.parametrize("part", ["..", ".", "chunks", "entries"])
 def test_a_link_in_the_store_is_refused(history, tmp_path, part):
-    history.add_file(Label())
+    history.add(history.read_file(), Label())
     folder = (history.folder / part).resolve()
     folder.symlink_to(folder.rename(tmp_path / "elsewhere"))
     with pytest.raises(UnusableStoreError, match="symbolic link"):
@@ -316,7 +316,7 @@ def test_a_link_in_the_store_is_refused(history, tmp_path, part):
 
 @pytest.mark.skipif(not shutil.which("git") and not os.environ.get("CI"), reason="Needs git")
 def test_git_sees_none_of_it(history, tmp_path):
-    history.add_file(Label())
+    history.add(history.read_file(), Label())
     env = {**os.environ, "GIT_CONFIG_GLOBAL": os.devnull, "XDG_CONFIG_HOME": str(tmp_path)}
     subprocess.run(["git", "init", "-q"], cwd=tmp_path, env=env, check=True)
     status = subprocess.check_output(["git", "status", "-s", "-uall"], cwd=tmp_path, env=env)

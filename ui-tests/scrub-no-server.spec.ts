@@ -1,5 +1,6 @@
+import fs from 'node:fs';
 import { expect, test } from './support/fixtures';
-import { notice, ran } from './support/scrub';
+import { notice, ran, SCRUBBED } from './support/scrub';
 
 test.use({ serverOptions: { serverExtension: false } });
 
@@ -19,6 +20,20 @@ test('without the server extension a project still scrubs, and says what is miss
 
   await lab.start('nbscribe:open-without-outputs', { path: lab.path(name) });
   await expect(lab.dialog).toContainText('needs the nbscribe server extension');
+});
+
+test('without the server extension an export still has the outputs', async ({
+  lab,
+  page
+}) => {
+  await lab.create([ran('a', 'costly')], { kernel: false, metadata: SCRUBBED });
+  await lab.save();
+  const download = page.waitForEvent('download');
+  await lab.command('notebook:export-to-format', { format: 'markdown' });
+  expect((await download).suggestedFilename()).toBe('report.md');
+  expect(fs.readFileSync(await (await download).path(), 'utf8')).toContain(
+    'costly'
+  );
 });
 
 test('a listing that fails once does not hide the project file', async ({

@@ -4,7 +4,7 @@ import logging
 import shutil
 import subprocess
 import threading
-from concurrent.futures import ThreadPoolExecutor
+from concurrent.futures import Future, ThreadPoolExecutor
 from pathlib import Path
 from typing import Any
 
@@ -12,13 +12,15 @@ from jupyter_server.serverapp import ServerApp
 
 from nbscribe.launcher import PROGRAM, find_node
 
+# One for all, since a refresh may add to the store what is about to be forgotten.
+_executor = ThreadPoolExecutor(max_workers=1, thread_name_prefix="nbscribe-git")
+
 
 class Refresher:
     """Runs `nbscribe refresh --after-save` on one notebook at a time, off the event loop."""
 
     def __init__(self, log: logging.Logger) -> None:
         self._log = log
-        self._executor = ThreadPoolExecutor(max_workers=1, thread_name_prefix="nbscribe-git")
         self._waiting: set[Path] = set()
         self._lock = threading.Lock()
 
@@ -28,7 +30,7 @@ class Refresher:
             if notebook.suffix.lower() != ".ipynb" or notebook in self._waiting:
                 return
             self._waiting.add(notebook)
-        self._executor.submit(self._refresh, notebook)
+        _executor.submit(self._refresh, notebook)
 
     def _refresh(self, notebook: Path) -> None:
         with self._lock:
@@ -42,6 +44,22 @@ class Refresher:
                 self._log.warning("Refreshing git's index failed: %s", result.stderr.strip())
         except OSError as error:
             self._log.warning("nbscribe: cannot refresh %s in git's index: %s", notebook, error)
+
+
+def forget_outputs(notebook: Path) -> Future[None]:
+    """Run `nbscribe forget`. The future fails with an `OSError` that says why it could not."""
+
+    def forget() -> None:
+        if not any((parent / ".git").exists() for parent in notebook.resolve().parents):
+            return
+        if node := find_node():
+            result = _run(node, PROGRAM, "forget", str(notebook))
+            if result.returncode != 0:
+                raise OSError(result.stderr.strip())
+        elif _uses_filter(notebook.resolve().parent):
+            raise OSError("the server finds no Node")
+
+    return _executor.submit(forget)
 
 
 def _uses_filter(folder: Path) -> bool:

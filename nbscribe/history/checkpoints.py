@@ -3,30 +3,33 @@
 import asyncio
 import errno
 from collections.abc import Iterator
-from contextlib import contextmanager, suppress
-from pathlib import Path
+from contextlib import contextmanager
+from contextvars import ContextVar
+from datetime import datetime, timezone
 from typing import Any
 
 from jupyter_server.services.contents.checkpoints import AsyncCheckpoints
 from jupyter_server.services.contents.filecheckpoints import AsyncFileCheckpoints
 from tornado.web import HTTPError
 
+from nbscribe.server.jupytext import renamed_files
 from nbscribe.storage.shelf import UnusableStoreError
 
-from .content import NotANotebookError
-from .entries import Entry, Label, time_of
+from .content import NotANotebookError, forbids_storing
+from .entries import Label, time_of
 from .errors import DamagedError, NoSuchCheckpointError
 from .layout import NOTEBOOK_SUFFIX
 from .moving import follow_deletion, follow_rename
-from .policy import Policy
-from .restoring import write_notebook
-from .store import History
-
-# The id of Jupyter's own `NAME-checkpoint.ipynb`.
-STOCK_ID = "checkpoint"
+from .store import MEGABYTE, History
+from .versions import STOCK_ID, Versions
 
 # The store is not to be had here, as opposed to having failed this once.
 UNUSABLE = (PermissionError, NotADirectoryError, FileExistsError, UnusableStoreError)
+# Windows answers a path that is too long with either.
+_TOO_LONG = (errno.ENAMETOOLONG, errno.ENOENT)
+
+# A contents manager makes a notebook's first checkpoint in the middle of saving it.
+is_saving = ContextVar("is_saving", default=False)
 
 Model = dict[str, Any]
 
@@ -48,6 +51,10 @@ def explained(action: str) -> Iterator[None]:
         raise HTTPError(status, f"Cannot {action}: {error.strerror or error}") from error
 
 
+def _is_unusable(error: OSError) -> bool:
+    return isinstance(error, UNUSABLE) or error.errno in _TOO_LONG
+
+
 def is_notebook(path: str) -> bool:
     return path.endswith(NOTEBOOK_SUFFIX)
 
@@ -62,52 +69,31 @@ class HistoryCheckpoints(AsyncCheckpoints):
         self.stock = stock
         # The contents manager reads this to tell whether a folder is empty.
         self.checkpoint_dir = stock.checkpoint_dir
-        # The policy that a page sent last, for the notebooks that none has opened yet.
-        self.default_policy = Policy()
+        self.versions = Versions(stock)
+        self.file = self.versions.file
 
-    def file(self, path: str) -> Path:
-        """Raises 404 for a path outside the root folder."""
-        # Not public, but it is how Jupyter's own checkpoints find a file.
-        return Path(self.stock._get_os_path(path.strip("/")))
-
-    async def add(self, path: str, label: Label, content: bytes | None = None) -> Entry:
-        """Checkpoint `content`, or else the file."""
-
-        def add() -> Entry:
-            history = History(self.file(path))
-            if content is None:
-                return history.add_file(label, self.default_policy)
-            return history.add(content, label, self.default_policy)
-
-        return await asyncio.to_thread(add)
-
-    async def read(self, checkpoint_id: str, path: str) -> bytes:
-        if checkpoint_id != STOCK_ID:
-            return await asyncio.to_thread(History(self.file(path)).read, checkpoint_id)
-        file = Path(self.stock.checkpoint_path(STOCK_ID, path))
-        if not file.is_file() or file.is_symlink():
-            raise NoSuchCheckpointError(checkpoint_id)
-        return await asyncio.to_thread(file.read_bytes)
-
-    async def before_delete(self, path: str) -> None:
-        """Checkpoint a notebook that has a history. Never fails: deleting frees a full disk."""
+    async def before_losing(self, path: str, reason: str) -> None:
+        """Checkpoint a notebook that is about to go. Never fails: deleting frees a full disk."""
         try:
-            if self._is_notebook_file(path) and History(self.file(path)).folder.is_dir():
-                await self.add(path, Label("safety", reason="Before deleting"))
+            if self._is_notebook_file(path):
+                room = self.versions.default_policy.max_megabytes * MEGABYTE
+                if History(self.file(path)).ids() or self.file(path).stat().st_size <= room:
+                    label = Label("safety", reason=reason)
+                    await self.versions.add(path, label, unless_recent=True)
         except (OSError, NotANotebookError) as error:
-            self.log.warning("nbscribe made no checkpoint before deleting %s: %s", path, error)
+            self.log.warning("nbscribe made no last checkpoint of %s: %s", path, error)
 
     async def create_checkpoint(self, contents_mgr: Any, path: str) -> Any:
-        if is_notebook(path):
+        if not is_notebook(path):
+            return await self.stock.create_checkpoint(contents_mgr, path)
+        try:
             with explained("make a checkpoint"):
-                try:
-                    return model_of((await self.add(path, Label())).id)
-                except UNUSABLE as error:
-                    self.log.warning("nbscribe keeps no history of %s: %s", path, error)
-                    if not self.default_policy.outputs:
-                        # A plain copy might hold outputs, and an error would fail the save.
-                        return await self.stock.checkpoint_model(STOCK_ID, self.file(path))
-        return await self.stock.create_checkpoint(contents_mgr, path)
+                return await self._create(contents_mgr, path)
+        except Exception as error:
+            if not is_saving.get():
+                raise
+            self.log.warning("nbscribe made no checkpoint on saving %s: %s", path, error)
+            return {"id": STOCK_ID, "last_modified": datetime.now(timezone.utc)}
 
     async def list_checkpoints(self, path: str) -> list[Model]:
         models = await self.stock.list_checkpoints(path)
@@ -122,14 +108,10 @@ class HistoryCheckpoints(AsyncCheckpoints):
     async def restore_checkpoint(self, contents_mgr: Any, checkpoint_id: str, path: str) -> None:
         if is_notebook(path):
             with explained("restore the notebook"):
-                content = await self.read(checkpoint_id, path)
                 try:
-                    # A file that is no notebook cannot be cleared of outputs, nor be lost work.
-                    with suppress(FileNotFoundError, NotANotebookError):
-                        await self.add(path, Label("safety", reason="Before restoring"))
-                    return await asyncio.to_thread(write_notebook, self.file(path), content)
-                except UNUSABLE:
-                    if checkpoint_id != STOCK_ID:
+                    return await self.versions.restore(checkpoint_id, path)
+                except OSError as error:
+                    if checkpoint_id != STOCK_ID or not _is_unusable(error):
                         raise
         await self.stock.restore_checkpoint(contents_mgr, checkpoint_id, path)
 
@@ -148,20 +130,34 @@ class HistoryCheckpoints(AsyncCheckpoints):
     async def rename_all_checkpoints(self, old_path: str, new_path: str) -> None:
         # A folder takes the histories inside it along.
         await self.stock.rename_all_checkpoints(old_path, new_path)
-        if is_notebook(old_path) and self._is_notebook_file(new_path):
+        # Whatever their endings, since a notebook may pass through a name that is not one's.
+        for old, new in renamed_files(self.parent, old_path, new_path):
             try:
-                await asyncio.to_thread(follow_rename, self.file(old_path), self.file(new_path))
+                if self.file(new).is_file():
+                    await asyncio.to_thread(follow_rename, self.file(old), self.file(new))
             except OSError as error:
-                self.log.warning("nbscribe left the history of %s behind: %s", old_path, error)
+                self.log.warning("nbscribe left the history of %s behind: %s", old, error)
 
     async def delete_all_checkpoints(self, path: str) -> None:
         """Jupyter calls this for a deleted file, whose history stays so as to recover it."""
         await self.stock.delete_all_checkpoints(path)
-        if is_notebook(path):
-            try:
-                await asyncio.to_thread(follow_deletion, self.file(path))
-            except OSError as error:
-                self.log.warning("nbscribe cannot set the history of %s aside: %s", path, error)
+        try:
+            await asyncio.to_thread(follow_deletion, self.file(path))
+        except OSError as error:
+            self.log.warning("nbscribe cannot set the history of %s aside: %s", path, error)
+
+    async def _create(self, contents_mgr: Any, path: str) -> Any:
+        try:
+            return model_of((await self.versions.add(path, Label())).id)
+        except OSError as error:
+            if not (_is_unusable(error) and self._is_notebook_file(path)):
+                raise
+            self.log.warning("nbscribe keeps no history of %s: %s", path, error)
+        content = await asyncio.to_thread(self.file(path).read_bytes)
+        if self.versions.default_for(path).outputs and not forbids_storing(content):
+            return await self.stock.create_checkpoint(contents_mgr, path)
+        # A plain copy might hold outputs.
+        return await self.stock.checkpoint_model(STOCK_ID, self.file(path))
 
     def _is_notebook_file(self, path: str) -> bool:
         return is_notebook(path) and self.file(path).is_file()

@@ -3,8 +3,8 @@
 import json
 import re
 import secrets
-from dataclasses import asdict, dataclass, fields
-from datetime import datetime, timezone
+from dataclasses import asdict, dataclass, fields, replace
+from datetime import datetime, timedelta, timezone
 from pathlib import Path
 
 from nbscribe.storage.atomic import sync_folder, write_atomically
@@ -12,7 +12,8 @@ from nbscribe.storage.atomic import sync_folder, write_atomically
 from .chunks import digest_of
 from .errors import DamagedError
 
-VERSION = 1
+# The second is for entries with results, which the first release would take for damage.
+VERSIONS = (1, 2)
 ID = re.compile(r"\d{8}T\d{12}Z-[0-9a-f]{6}")
 # From the first to be pruned to the last.
 KINDS = ("autosave", "safety", "manual")
@@ -41,6 +42,8 @@ class Entry:
     digest: str = ""
     # Why it cannot be restored, if that is known.
     problem: str = ""
+    # The size of the kept outputs, which follow the notebook. None if they were not recorded.
+    results: int | None = None
 
     @property
     def time(self) -> datetime:
@@ -65,12 +68,30 @@ def is_id(name: str) -> bool:
         return False
 
 
+def next_entry(entries: list[Entry], new: Entry) -> Entry:
+    """`new` with an id, or else the latest, if it has this content, with the stronger label."""
+    now = datetime.now(timezone.utc)
+    if not entries:
+        return replace(new, id=new_id(now))
+    latest = entries[-1]
+    old, label = latest.label, new.label
+    has_other_name = old.name and label.name and old.name != label.name
+    if latest.digest != new.digest or has_other_name:
+        # Later than the latest, even if another server's clock is ahead.
+        return replace(new, id=new_id(max(now, latest.time + timedelta(microseconds=1))))
+    stronger = max(label, old, key=lambda each: KINDS.index(each.kind))
+    merged = replace(stronger, name=old.name or label.name, unsaved=old.unsaved and label.unsaved)
+    return replace(new, id=latest.id, label=merged)
+
+
 def list_digest(digests: list[str]) -> str:
     return digest_of("".join(f"{digest}\n" for digest in digests).encode())
 
 
 def write_entry(folder: Path, entry: Entry, digests: list[str]) -> None:
-    header = {"version": VERSION, **asdict(entry.label), "size": entry.size, "digest": entry.digest}
+    sizes = {"size": entry.size, "results": entry.results}
+    version = VERSIONS[bool(entry.results)]
+    header = {"version": version, **asdict(entry.label), **sizes, "digest": entry.digest}
     write_atomically(folder / entry.id, "\n".join([json.dumps(header), *digests, ""]).encode())
     sync_folder(folder)
 
@@ -98,13 +119,13 @@ def read_digests(folder: Path, entry: Entry) -> list[str]:
 def _parse_header(entry_id: str, line: bytes) -> Entry:
     try:
         header = json.loads(line)
-        if header["version"] != VERSION:
+        if header["version"] not in VERSIONS:
             raise DamagedError(f"its format, {header['version']!r}, needs a newer nbscribe")
         label = Label(**{field.name: header[field.name] for field in fields(Label)})
-        entry = Entry(entry_id, label, header["size"], header["digest"])
+        entry = Entry(entry_id, label, header["size"], header["digest"], "", header.get("results"))
     except (ValueError, KeyError, TypeError, RecursionError):
         raise DamagedError("its record is corrupt") from None
     types = [type(value) for value in (label.name, label.reason, label.unsaved, entry.size)]
-    if label.kind not in KINDS or types != [str, str, bool, int]:
+    if label.kind not in KINDS or [*types, type(entry.results or 0)] != [str, str, bool, int, int]:
         raise DamagedError("its record is corrupt")
     return entry

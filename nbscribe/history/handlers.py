@@ -1,7 +1,8 @@
 """What the page needs beyond Jupyter's Checkpoints API."""
 
 import asyncio
-from dataclasses import asdict
+import json
+from dataclasses import asdict, replace
 from datetime import datetime
 from pathlib import Path
 from typing import Any
@@ -11,12 +12,15 @@ from tornado.web import HTTPError, authenticated
 
 from nbscribe.server.routes import ContentsHandler
 
-from .checkpoints import STOCK_ID, UNUSABLE, HistoryCheckpoints, explained, is_notebook
+from .checkpoints import UNUSABLE, HistoryCheckpoints, explained, is_notebook
 from .content import to_bytes, to_json
 from .entries import KINDS, Entry, Label
-from .moving import erase_deleted, find_deleted, list_deleted, recover
+from .lostvalues import find_lost_values
+from .moving import erase_deleted, find_deleted, list_deleted, namesakes, resume
 from .policy import parse_policy
+from .results import Results
 from .store import History
+from .versions import STOCK_ID
 
 MAX_TEXT_LENGTH = 200
 
@@ -51,8 +55,7 @@ class HistoryHandler(_Handler):
         notebook = await self.notebook(path)
         if checkpoint_id := self.get_query_argument("id", ""):
             with explained("show this version"):
-                content = await self.checkpoints.read(checkpoint_id, path)
-                await self.finish(await asyncio.to_thread(to_json, content))
+                await self.finish(await self._version(checkpoint_id, path))
             return
         versions: list[dict[str, Any]] = [
             {**_describe(Entry(STOCK_ID, Label()), model["last_modified"]), "size": None}
@@ -72,9 +75,12 @@ class HistoryHandler(_Handler):
     @authorized
     async def post(self, path: str) -> None:
         """Checkpoint `content`, or else the file."""
-        await self.notebook(path)
+        await self.check_target(path)
         body = await asyncio.to_thread(self.json_object)
         content = body.get("content")
+        # The screen of a notebook whose file has gone is all that is left of it.
+        if content is None or not is_notebook(path) or self.checkpoints.file(path).exists():
+            await self.notebook(path)
         if content is not None and not isinstance(content, dict):
             raise HTTPError(400, "'content' must be a notebook")
         if (kind := body.get("kind", "manual")) not in KINDS:
@@ -82,22 +88,23 @@ class HistoryHandler(_Handler):
         label = Label(kind, _text(body, "name"), _text(body, "reason"), content is not None)
         with explained("make a checkpoint"):
             data = None if content is None else await asyncio.to_thread(to_bytes, content)
-            entry = await self.checkpoints.add(path, label, data)
+            entry = await self.checkpoints.versions.add(path, label, data)
         self.set_status(201)
         await self.finish(_describe(entry, entry.time))
 
     @authenticated
     @authorized
     async def put(self, path: str) -> None:
-        """Set the policy."""
-        notebook = await self.notebook(path)
+        """Set the policy. That of the root folder is for notebooks that have none."""
+        notebook = await self.notebook(path) if path.strip("/") else None
         try:
             policy = parse_policy(self.json_object())
         except ValueError as error:
             raise HTTPError(400, str(error)) from error
-        self.checkpoints.default_policy = policy
+        self.checkpoints.versions.default_policy = replace(policy, scrubs=False)
         try:
-            await asyncio.to_thread(lambda: History(notebook).set_policy(policy))
+            if notebook:
+                await asyncio.to_thread(lambda: History(notebook).set_policy(policy))
         except OSError as error:
             # A notebook in a read-only folder opens like any other; the default stands in.
             self.log.debug("nbscribe cannot store the policy of %s: %s", path, error)
@@ -112,14 +119,49 @@ class HistoryHandler(_Handler):
 
         def erase() -> None:
             History(notebook).erase()
-            # Save As replaces a notebook by deleting it, so these may be its own past.
-            for deleted in list_deleted(notebook.parent):
-                if deleted.history.notebook == notebook:
-                    erase_deleted(deleted)
+            # Programs replace a notebook by deleting it, so these may be its own past.
+            for deleted in namesakes(notebook):
+                erase_deleted(deleted)
 
         with explained("erase the history"):
             await asyncio.to_thread(erase)
         await self.finish_empty()
+
+    @authenticated
+    @authorized
+    async def patch(self, path: str) -> None:
+        """Take back the history that deleting set aside: that is how Save As overwrites."""
+        notebook = await self.notebook(path)
+        with explained("keep the history of the overwritten notebook"):
+            await asyncio.to_thread(resume, notebook)
+        await self.finish_empty()
+
+    async def _version(self, checkpoint_id: str, path: str) -> str:
+        versions = self.checkpoints.versions
+        version = await versions.read(checkpoint_id, path)
+        notebook = await asyncio.to_thread(to_json, version.content)
+        if self.get_query_argument("results", "") != "true":
+            return notebook
+
+        def with_results() -> str:
+            results = Results.unpack(version.results or b"", versions.kept(path))
+            # As strings, so that one which is not JSON spoils no other.
+            blobs = {key: blob.decode(errors="replace") for key, blob in results.blobs.items()}
+            kept = json.dumps({"manifest": results.manifest, "blobs": blobs})
+            return f'{{"notebook": {notebook}, "kept": {kept}}}'
+
+        return await asyncio.to_thread(with_results)
+
+
+class LostValuesHandler(_Handler):
+    @authenticated
+    @authorized
+    async def get(self, path: str) -> None:
+        """Answer with the values that the file lacks, and earlier versions have for its code."""
+        notebook = await self.notebook(path)
+        with explained("look for lost values"):
+            values = await asyncio.to_thread(find_lost_values, History(notebook))
+        await self.finish({"values": values})
 
 
 class DeletedHandler(_Handler):
@@ -142,7 +184,8 @@ class DeletedHandler(_Handler):
         """Recover the notebook `id`, and answer with the name that it got."""
         folder, deleted_id = await self.folder(path), self.get_query_argument("id")
         with explained("recover the notebook"):
-            notebook = await asyncio.to_thread(lambda: recover(find_deleted(folder, deleted_id)))
+            deleted = await asyncio.to_thread(find_deleted, folder, deleted_id)
+            notebook = await self.checkpoints.versions.recover(path, deleted)
         self.set_status(201)
         await self.finish({"name": notebook.name})
 
@@ -168,5 +211,5 @@ def _iso(time: datetime) -> str:
 
 
 def _describe(entry: Entry, time: datetime) -> dict[str, Any]:
-    details = {"size": entry.size, "problem": entry.problem}
+    details = {"size": entry.size, "results": entry.results or 0, "problem": entry.problem}
     return {"id": entry.id, "time": _iso(time), **asdict(entry.label), **details}

@@ -10,10 +10,10 @@ from pathlib import Path
 from nbscribe.storage.shelf import make_folder, unlinked
 
 from .chunks import digest_of
+from .content import NotANotebookError, parse
 from .entries import is_id, new_id, time_of
 from .errors import DamagedError, NoSuchCheckpointError
 from .layout import HISTORIES, HISTORY_SUFFIX, notebook_name
-from .restoring import write_notebook
 from .store import History
 
 
@@ -70,17 +70,30 @@ def find_deleted(folder: Path, deleted_id: str) -> Deleted:
     raise NoSuchCheckpointError(deleted_id)
 
 
-def recover(deleted: Deleted) -> Path:
-    """Bring back the latest sound version, with its history, under a name that is free."""
-    content = _latest_content(deleted.history)
+def reinstate(deleted: Deleted) -> tuple[Path, str]:
+    """Give a history a name that is free. Returns that, and the id of its latest sound version."""
+    entry_id = _latest_sound(deleted.history)
     notebook = original = deleted.history.notebook
     numbers = count(1)
     while notebook.exists() or notebook.is_symlink():
         notebook = original.with_stem(f"{original.stem}-Recovered{next(numbers)}")
     HISTORIES.move(deleted.history.folder, notebook, _set_aside)
     _remove_wrapper(deleted)
-    write_notebook(notebook, content)
-    return notebook
+    return notebook, entry_id
+
+
+def namesakes(notebook: Path) -> list[Deleted]:
+    """The deleted notebooks of this name whose histories were set aside, the latest last."""
+    found = (each for each in _set_aside_in(notebook.parent) if each.history.notebook == notebook)
+    return sorted(found, key=lambda deleted: deleted.time)
+
+
+def resume(notebook: Path) -> None:
+    """Join the history of the last deleted notebook of this name to that of its replacement."""
+    for deleted in namesakes(notebook)[-1:]:
+        if deleted.history.ids():
+            History(notebook).absorb(deleted.history, "Before overwriting")
+        erase_deleted(deleted)
 
 
 def erase_deleted(deleted: Deleted) -> None:
@@ -89,16 +102,24 @@ def erase_deleted(deleted: Deleted) -> None:
         _remove_wrapper(deleted)
 
 
-def _latest_content(history: History) -> bytes:
-    for entry in reversed(history.entries()):
-        with suppress(DamagedError):
-            return history.read(entry.id)
-    raise DamagedError("so is every other of this notebook")
+def _latest_sound(history: History) -> str:
+    """The latest version that is a notebook, or failing that can be read."""
+    readable = []
+    for entry_id in reversed(history.ids()):
+        with suppress(DamagedError, NotANotebookError):
+            content = history.read(entry_id)
+            readable.append(entry_id)
+            parse(content)
+            return entry_id
+    if not readable:
+        raise DamagedError("so is every other of this notebook")
+    return readable[0]
 
 
 def _set_aside(history: Path) -> None:
     bin_folder = make_folder(history.parent / "deleted")
-    history.rename(make_folder(bin_folder / new_id(datetime.now(timezone.utc))) / history.name)
+    wrapper = make_folder(bin_folder / new_id(datetime.now(timezone.utc)))
+    history.rename(wrapper / history.with_suffix(HISTORY_SUFFIX).name)
 
 
 def _remove_wrapper(deleted: Deleted) -> None:

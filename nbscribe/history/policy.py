@@ -15,6 +15,8 @@ class Policy:
     max_days: int = 90
     max_megabytes: int = 500
     outputs: bool = True
+    # Whether saves scrub the notebook, so that a restore must put no output in its file.
+    scrubs: bool = False
 
     def to_bytes(self) -> bytes:
         return json.dumps({"version": VERSION, **asdict(self)}).encode() + b"\n"
@@ -27,6 +29,8 @@ def parse_policy(raw: object) -> Policy:
     for key, (low, high) in _RANGES.items():
         if type(raw.get(key)) is not int or not low <= raw[key] <= high:
             raise ValueError(f"'{key}' must be a whole number from {low} to {high}")
-    if not isinstance(raw.get("outputs"), bool):
-        raise ValueError("'outputs' must be true or false")
-    return Policy(outputs=raw["outputs"], **{key: raw[key] for key in _RANGES})
+    flags = {"outputs": raw.get("outputs"), "scrubs": raw.get("scrubs", False)}
+    for key, flag in flags.items():
+        if not isinstance(flag, bool):
+            raise ValueError(f"'{key}' must be true or false")
+    return Policy(**flags, **{key: raw[key] for key in _RANGES})

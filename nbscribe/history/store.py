@@ -8,23 +8,23 @@ import json
 import os
 import shutil
 import time
+from collections.abc import Callable
 from contextlib import suppress
 from dataclasses import replace
-from datetime import datetime, timedelta, timezone
+from datetime import datetime, timezone
 from pathlib import Path
 
 from nbscribe.storage.atomic import sync_folder, write_atomically
 from nbscribe.storage.shelf import UnusableStoreError, make_folder, unlinked
 
 from .chunks import DIGEST, Chunks, digest_of, split
-from .content import without_outputs
+from .content import NotANotebookError, forbids_storing, without_outputs
 from .entries import (
-    KINDS,
     Entry,
     Label,
     is_id,
     list_digest,
-    new_id,
+    next_entry,
     read_digests,
     read_entry,
     write_entry,
@@ -84,38 +84,50 @@ class History:
         return checked
 
     def read(self, entry_id: str) -> bytes:
+        """The notebook's bytes."""
         entry = self._entry(entry_id)
-        content = bytearray()
-        for digest in read_digests(self._entries, entry):
-            content += self._chunks.read(digest)
-            if len(content) > min(entry.size, MAX_NOTEBOOK_SIZE):
-                break
-        if len(content) != entry.size:
-            raise DamagedError("it is not of the size recorded")
-        return bytes(content)
+        return self._read(entry, entry.size)
 
-    def add_file(self, label: Label, default: Policy | None = None) -> Entry:
-        """Checkpoint the notebook's file."""
+    def read_with_results(self, entry_id: str) -> tuple[bytes, bytes | None]:
+        """Also the kept outputs, as results.py packs them; `None` if they were not recorded."""
+        entry = self._entry(entry_id)
+        whole = self._read(entry, entry.size + (entry.results or 0))
+        return whole[: entry.size], None if entry.results is None else whole[entry.size :]
+
+    def read_file(self) -> bytes:
         if self.notebook.stat().st_size > MAX_NOTEBOOK_SIZE:
             raise UnusableStoreError(f"the notebook is over {MAX_NOTEBOOK_SIZE // MEGABYTE} MB")
-        return self.add(self.notebook.read_bytes(), label, default)
+        return self.notebook.read_bytes()
 
-    def add(self, content: bytes, label: Label, default: Policy | None = None) -> Entry:
-        """Checkpoint `content`, unless the latest checkpoint has it, and prune.
+    def stores_outputs(self, content: bytes, default: Policy | None = None) -> bool:
+        policy = self.policy(default) or default or Policy()
+        return policy.outputs and not forbids_storing(content)
 
-        `default` stands in if no policy was ever set for this notebook.
+    def add(
+        self,
+        content: bytes,
+        label: Label,
+        default: Policy | None = None,
+        results: bytes = b"",
+        unless_recent: bool = False,
+    ) -> Entry:
+        """Checkpoint `content` and its `results`, unless the latest checkpoint has them; prune.
+
+        `default` stands in if no policy was ever set for this notebook. With `unless_recent`,
+        the checkpoint before one of the screen will do as well.
         """
         policy = self.policy(default)
-        if not (policy or default or Policy()).outputs:
-            content = without_outputs(content)
-        chunks = split(content)
-        digests = [digest_of(chunk) for chunk in chunks]
+        if not self.stores_outputs(content, default):
+            content, results = without_outputs(content), b""
+        chunks, digests = _cut(content, results)
         with HISTORIES.changing(self.notebook) as exclusive:
-            for folder in (self.folder, self._entries, self._chunks.folder):
-                if not folder.is_dir():
-                    sync_folder(make_folder(folder).parent)
+            self._make_folders()
             entries = self.entries()
-            entry = _next_entry(entries, label, len(content), list_digest(digests))
+            digest = list_digest(digests)
+            last = entries[-2:]
+            if unless_recent and last and last[-1].label.unsaved and last[0].digest == digest:
+                return last[0]
+            entry = next_entry(entries, Entry("", label, len(content), digest, "", len(results)))
             try:
                 if not exclusive:
                     self._touch(digests)
@@ -133,6 +145,41 @@ class History:
                     others = [other for other in entries if other.id != entry.id]
                     self._prune([*others, entry], policy, exclusive)
         return entry
+
+    def rewrite(self, change: Callable[[bytes, bytes], tuple[bytes, bytes]]) -> list[Entry]:
+        """Pass each notebook and its results through `change`. Returns the unreadable ones."""
+        unreadable: list[Entry] = []
+        if not self._chunks.folder.is_dir():
+            return unreadable
+        with HISTORIES.changing(self.notebook):
+            self._make_folders()
+            for entry in self.entries():
+                try:
+                    content, results = self.read_with_results(entry.id)
+                    content, results = change(content, results or b"")
+                except (DamagedError, NotANotebookError):
+                    unreadable.append(entry)
+                    continue
+                chunks, digests = _cut(content, results)
+                self._chunks.write(dict(zip(digests, chunks, strict=True)))
+                digest = list_digest(digests)
+                changed = replace(entry, size=len(content), digest=digest, results=len(results))
+                write_entry(self._entries, changed, digests)
+            # At once, even where there are no locks: what was taken out must not linger.
+            self._collect(exclusive=True)
+        return unreadable
+
+    def absorb(self, other: "History", reason: str) -> None:
+        """Take over the checkpoints of a deleted notebook, and say why its last was made."""
+        with HISTORIES.changing(self.notebook):
+            self._make_folders()
+            for last in other.entries()[-1:]:
+                if last.label.kind == "safety" and not last.problem:
+                    renamed = replace(last, label=replace(last.label, reason=reason))
+                    write_entry(other._entries, renamed, read_digests(other._entries, last))
+            for source in (other._chunks.folder, other._entries):
+                for file in list(source.iterdir()):
+                    file.replace(self.folder / source.name / file.name)
 
     def delete(self, entry_id: str) -> None:
         self._entry(entry_id)
@@ -169,6 +216,21 @@ class History:
                 return read_entry(self._entries / entry_id)
         raise NoSuchCheckpointError(entry_id)
 
+    def _make_folders(self) -> None:
+        for folder in (self.folder, self._entries, self._chunks.folder):
+            if not folder.is_dir():
+                sync_folder(make_folder(folder).parent)
+
+    def _read(self, entry: Entry, size: int) -> bytes:
+        content = bytearray()
+        for digest in read_digests(self._entries, entry):
+            if len(content) >= min(size, 2 * MAX_NOTEBOOK_SIZE):
+                break
+            content += self._chunks.read(digest)
+        if len(content) != size:
+            raise DamagedError("it is not of the size recorded")
+        return bytes(content)
+
     def _is_recorded(self, entry: Entry, entries: list[Entry]) -> bool:
         with suppress(DamagedError):
             return entry in entries and read_digests(self._entries, entry) is not None
@@ -189,7 +251,7 @@ class History:
         doomed = expired(entries, policy, datetime.now(timezone.utc))
         kept = [entry for entry in entries if entry not in doomed]
         limit = policy.max_megabytes * MEGABYTE
-        if sum(entry.size for entry in kept) > limit:
+        if sum(entry.size + (entry.results or 0) for entry in kept) > limit:
             sizes = self._chunks.sizes()
             if sum(sizes.values()) > limit:
                 chunks = {entry.id: self._chunks_of(entry.id) for entry in kept}
@@ -212,17 +274,6 @@ class History:
                         file.unlink()
 
 
-def _next_entry(entries: list[Entry], label: Label, size: int, digest: str) -> Entry:
-    """A new entry, or else the latest, if it has this content, with the stronger label."""
-    now = datetime.now(timezone.utc)
-    if not entries:
-        return Entry(new_id(now), label, size, digest)
-    latest = entries[-1]
-    old = latest.label
-    has_other_name = old.name and label.name and old.name != label.name
-    if latest.digest != digest or has_other_name:
-        # Later than the latest, even if another server's clock is ahead.
-        return Entry(new_id(max(now, latest.time + timedelta(microseconds=1))), label, size, digest)
-    stronger = max(old, label, key=lambda each: KINDS.index(each.kind))
-    merged = replace(stronger, name=old.name or label.name, unsaved=old.unsaved and label.unsaved)
-    return replace(latest, label=merged)
+def _cut(content: bytes, results: bytes) -> tuple[list[memoryview], list[str]]:
+    chunks = [*split(content), *split(results)]
+    return chunks, [digest_of(chunk) for chunk in chunks]

@@ -1,11 +1,14 @@
+from functools import partial
 from typing import Any
 
 from jupyter_events import EventLogger
 from jupyter_server.serverapp import ServerApp
 from jupyter_server.services.contents.filemanager import FileContentsManager
 
+from nbscribe.server.jupytext import renamed_files
 from nbscribe.server.routes import add_route
 
+from .exporting import ExportHandler
 from .handlers import (
     KeptBlobsHandler,
     KeptOutputsHandler,
@@ -19,6 +22,7 @@ from .store import OutputStore
 
 def load_scrub(app: ServerApp) -> None:
     manager = app.contents_manager
+    add_route(app, "export", ExportHandler)
     if not isinstance(manager, FileContentsManager):
         app.log.info("nbscribe keeps no scrubbed outputs: notebooks are not files here")
         return
@@ -29,7 +33,8 @@ def load_scrub(app: ServerApp) -> None:
         path = data["path"]
         try:
             if data["action"] == "rename":
-                await stores.use(data["source_path"], lambda old: old.move_to(stores.of(path)))
+                for old, new in renamed_files(manager, data["source_path"], path):
+                    await stores.use(old, partial(OutputStore.move_to, other=stores.of(new)))
             elif data["action"] == "delete":
                 await stores.use(path, OutputStore.purge)
         except OSError as error:

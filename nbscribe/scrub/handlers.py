@@ -42,14 +42,6 @@ class _Handler(ContentsHandler):
     def initialize(self, stores: Stores) -> None:
         self._stores = stores
 
-    async def check_target(self, path: str) -> None:
-        """404 unless a notebook may be saved as `path`, which Save As has yet to create."""
-        folder, _, name = path.strip("/").rpartition("/")
-        is_hidden = name.startswith(".") and not self.contents_manager.allow_hidden
-        if is_hidden or name in ("", ".", "..") or Path(name).name != name:
-            raise HTTPError(404, f"No such file: {path}")
-        await self.existing(folder, type="directory")
-
     async def with_store(self, path: str, action: Callable[[OutputStore], T]) -> T:
         await self.check_target(path)
         try:

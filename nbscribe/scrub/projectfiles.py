@@ -10,6 +10,7 @@ REPOSITORY_MARKERS = (".git", ".hg", ".jj")
 MAX_BYTES = 1_000_000
 
 _SCRUBS = re.compile(r"^[^#\n]*\bscrub-on-save\W*=\s*true", re.MULTILINE)
+_STORES_NOTHING = re.compile(r"^[^#\n]*\bstore-outputs\W*=\s*false", re.MULTILINE)
 
 
 def project_files(folder: Path, root: Path) -> list[dict[str, str]]:
@@ -38,6 +39,11 @@ def scrubbing_file_above(root: Path) -> Path | None:
     top = repository_of(root)
     files = _candidates(root.parent, top) if top and top != root else []
     return next((file for file in files if _SCRUBS.search(_read(file).get("text", ""))), None)
+
+
+def forbids_storing(folder: Path, root: Path) -> bool:
+    """Whether a project file seems to turn off storing outputs. For when no page has told."""
+    return any(_STORES_NOTHING.search(file.get("text", "")) for file in project_files(folder, root))
 
 
 def _candidates(folder: Path, top: Path) -> list[Path]:

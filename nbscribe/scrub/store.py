@@ -16,13 +16,14 @@ from nbscribe.storage.shelf import Shelf, make_folder
 FORMAT_VERSION = 1
 MAX_NOTEBOOK_BYTES = 250_000_000
 MAX_FOLDER_BYTES = 1_000_000_000
+MAX_SUPERSEDED_BYTES = 50_000_000
 MAX_MANIFEST_BYTES = 20_000_000
 
 # The lock lies outside the shelf, where a notebook may have any name, and a purge takes all.
 _STORES = Shelf(f"outputs-v{FORMAT_VERSION}", "outputs.lock", lambda notebook: notebook.name)
 _MANIFEST = "manifest.json"
 # What a store that someone else wrote may give: nothing that is trusted, or is not an output.
-_HARMLESS_FIELDS = ("id", "content", "blob", "count", "parked")
+_HARMLESS_FIELDS = ("id", "content", "blob", "count", "parked", "above", "superseded")
 
 Json = dict[str, Any]
 
@@ -71,12 +72,22 @@ class OutputStore:
         manifest = _read_manifest(self._folder)
         if manifest is None:
             return None
-        signature = str(manifest.pop("signature", "")).encode(errors="replace")
-        if not hmac.compare_digest(signature, self._sign(manifest).encode()):
-            cells = [{k: c[k] for k in _HARMLESS_FIELDS if k in c} for c in manifest["cells"]]
-            manifest = {"cells": cells, "widgets": manifest["widgets"]}
+        manifest = self.verified(manifest)
         sizes = {key: self._size(key) for key in blobs_of(manifest) if key}
         return {**manifest, "sizes": {key: size for key, size in sizes.items() if size}}
+
+    def signed(self, manifest: Json) -> Json:
+        manifest = {**manifest, "version": FORMAT_VERSION}
+        return {**manifest, "signature": self._sign(manifest)}
+
+    def verified(self, manifest: Json) -> Json:
+        """The inverse of `signed`. Of what another key has signed, only the harmless is left."""
+        manifest = dict(manifest)
+        signature = str(manifest.pop("signature", "")).encode(errors="replace")
+        if hmac.compare_digest(signature, self._sign(manifest).encode()):
+            return manifest
+        cells = [{k: c[k] for k in _HARMLESS_FIELDS if k in c} for c in manifest["cells"]]
+        return {"cells": cells, "widgets": manifest["widgets"]}
 
     def read_blob(self, key: str) -> bytes | None:
         """`None` if it is missing, or is not what the manifest's signature vouches for."""
@@ -122,6 +133,11 @@ class OutputStore:
                 shutil.rmtree(target)
         return size
 
+    def purge_damaged(self) -> None:
+        """Delete what was set aside when the manifest could not be read."""
+        with suppress(FileNotFoundError):
+            shutil.rmtree(self._folder / "damaged")
+
     def move_to(self, other: "OutputStore") -> None:
         if self._folder.is_dir():
             _STORES.move(self._folder, other._notebook, displace=shutil.rmtree)
@@ -139,6 +155,8 @@ class OutputStore:
         current = {k for i, k in enumerate(keys) if i >= len(cells) or not cells[i].get("parked")}
         limit = None if manifest.get("pinned") else MAX_NOTEBOOK_BYTES
         kept = _fitting(sorted(sizes, key=lambda k: (k not in current, sizes[k])), sizes, limit)
+        if limit:
+            kept -= _oldest_superseded(cells, keys, sizes)
         keys = [key if key in kept else None for key in keys]
         text = self._manifest_text(
             {
@@ -183,8 +201,7 @@ class OutputStore:
                 excess -= sizes[store]
 
     def _manifest_text(self, manifest: Json) -> bytes:
-        manifest = {**manifest, "version": FORMAT_VERSION}
-        text = json.dumps({**manifest, "signature": self._sign(manifest)}).encode()
+        text = json.dumps(self.signed(manifest)).encode()
         if len(text) > MAX_MANIFEST_BYTES:
             raise OSError(f"the list of cells is larger than {MAX_MANIFEST_BYTES // 10**6} MB")
         return text
@@ -208,6 +225,15 @@ def _read_manifest(folder: Path) -> Json | None:
     except (ValueError, RecursionError):
         return None
     return manifest if is_manifest(manifest) and manifest.get("version") == FORMAT_VERSION else None
+
+
+def _oldest_superseded(cells: list[Json], keys: list[Any], sizes: dict[str, int]) -> set[str]:
+    """The results of earlier code that find no room. The newest come first in a manifest."""
+    needed = {
+        key for i, key in enumerate(keys) if i >= len(cells) or not cells[i].get("superseded")
+    }
+    others = dict.fromkeys(key for key in keys if key and key not in needed)
+    return set(others) - _fitting(others, sizes, MAX_SUPERSEDED_BYTES)
 
 
 def _fitting(keys: Iterable[str], sizes: dict[str, int], limit: int | None) -> set[str]:

@@ -1,4 +1,4 @@
-"""Taking the outputs out of a notebook that is too heavy for a browser."""
+"""Taking the outputs out of a notebook, for the store to keep."""
 
 from nbscribe.values import take_values
 
@@ -29,6 +29,16 @@ def withhold(notebook: Json) -> tuple[Json, dict[str, bytes]]:
             cell.update(outputs=[], execution_count=None)
         else:
             cells.append({"blob": keep("attachments", take_values(cell))})
-    widgets = keep("widgets", notebook["metadata"].pop("widgets", None))
+    widgets = [keep(name, state) for name, state in take_state(notebook["metadata"]).items()]
     sizes = {key: len(data) for key, data in blobs.items()}
-    return {"cells": cells, "widgets": [widgets] if widgets else [], "sizes": sizes}, blobs
+    return {"cells": cells, "widgets": [key for key in widgets if key], "sizes": sizes}, blobs
+
+
+def take_state(metadata: Json) -> Json:
+    """Remove the outputs that a notebook's metadata holds, and return them."""
+    taken = {"widgets": metadata.pop("widgets")} if "widgets" in metadata else {}
+    # Fabric and Synapse keep the rows of their tables there.
+    if isinstance(tables := metadata.get("synapse_widget"), dict) and tables.get("state"):
+        taken["synapse_widget"] = tables
+        metadata["synapse_widget"] = {**tables, "state": {}}
+    return taken

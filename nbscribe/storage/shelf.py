@@ -1,7 +1,9 @@
 """The private folder beside a notebook's checkpoints, where nbscribe keeps its stores."""
 
 import errno
+import ntpath
 import shutil
+import sys
 from collections.abc import Callable, Iterator
 from contextlib import contextmanager
 from dataclasses import dataclass
@@ -80,5 +82,14 @@ def make_folder(folder: Path) -> Path:
     return folder
 
 
+def extended(path: str) -> str:
+    """A Windows path in the form that may pass 260 characters, as those in a store soon do."""
+    path = ntpath.abspath(path)
+    if path.startswith(("\\\\?\\", "\\\\.\\")):
+        return path
+    return "\\\\?\\UNC" + path[1:] if path.startswith("\\\\") else "\\\\?\\" + path
+
+
 def _private_folder(notebook: Path) -> Path:
-    return unlinked(notebook.parent / ".ipynb_checkpoints" / "nbscribe")
+    folder = notebook.parent / ".ipynb_checkpoints" / "nbscribe"
+    return unlinked(Path(extended(str(folder))) if sys.platform == "win32" else folder)

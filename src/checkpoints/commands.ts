@@ -98,7 +98,7 @@ export async function confirmErase(
   const { button } = await showDialog({
     title: trans.__('Erase History'),
     body: trans.__(
-      'Erase every earlier version of "%1", named ones too? This cannot be undone.',
+      'Erase every earlier version of "%1", named ones too? This cannot be undone. Outputs that are kept elsewhere stay: Erase Outputs Everywhere removes those.',
       PathExt.basename(path)
     ),
     buttons: [

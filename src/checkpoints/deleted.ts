@@ -2,11 +2,12 @@
 import { Dialog, showDialog } from '@jupyterlab/apputils';
 import { PathExt } from '@jupyterlab/coreutils';
 import type { IDefaultFileBrowser } from '@jupyterlab/filebrowser';
-import { Widget } from '@lumino/widgets';
 import type { ICommandHost } from '../host/commands';
 import { formatMoment } from '../host/format';
 import { ServerRoute } from '../host/server';
 import { showingFailure } from '../host/showfailure';
+import { ERASE_OUTPUTS } from '../tokens';
+import { Chooser } from './chooser';
 import { CommandIDs } from './commandids';
 import { confirmErase } from './commands';
 
@@ -43,18 +44,30 @@ export function addRecoverDeletedCommand(options: IOptions): void {
       });
       return;
     }
-    const chooser = new Chooser(notebooks, title);
+    const chooser = new Chooser({
+      items: notebooks,
+      label: title,
+      describe: ({ name, time }) => `${name} (${formatMoment(time)})`
+    });
+    const eraseOutputs = Dialog.warnButton({
+      label: trans.__('Erase Outputs…'),
+      actions: ['outputs']
+    });
     const { button } = await showDialog({
       title,
       body: chooser,
       buttons: [
         Dialog.cancelButton(),
+        ...(app.commands.hasCommand(ERASE_OUTPUTS) ? [eraseOutputs] : []),
         Dialog.warnButton({ label: trans.__('Erase…'), actions: ['erase'] }),
         Dialog.okButton({ label: trans.__('Recover') })
       ]
     });
     const { id, name } = chooser.chosen;
-    if (button.actions.includes('erase')) {
+    if (button.actions.includes('outputs')) {
+      const path = PathExt.join(folder, name);
+      await app.commands.execute(ERASE_OUTPUTS, { path });
+    } else if (button.actions.includes('erase')) {
       if (await confirmErase(name, trans)) {
         await route.request('DELETE', folder, undefined, { id });
       }
@@ -92,23 +105,4 @@ export function addRecoverDeletedCommand(options: IOptions): void {
     command: CommandIDs.recoverDeleted,
     category: trans.__('Notebook History')
   });
-}
-
-class Chooser extends Widget {
-  constructor(notebooks: IDeleted[], label: string) {
-    super();
-    this._notebooks = notebooks;
-    this._select.setAttribute('aria-label', label);
-    for (const { name, time } of notebooks) {
-      this._select.add(new Option(`${name} (${formatMoment(time)})`));
-    }
-    this.node.append(this._select);
-  }
-
-  get chosen(): IDeleted {
-    return this._notebooks[this._select.selectedIndex];
-  }
-
-  private _notebooks: IDeleted[];
-  private _select = document.createElement('select');
 }

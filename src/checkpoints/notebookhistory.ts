@@ -1,28 +1,26 @@
 import { Notification } from '@jupyterlab/apputils';
-import type { Contents } from '@jupyterlab/services';
 import type { TranslationBundle } from '@jupyterlab/translation';
 import type { IDisposable } from '@lumino/disposable';
 import { Signal, type ISignal } from '@lumino/signaling';
 import type { JsonObject } from '../core/json';
-import { untrustedNotebook, type INotebook } from '../core/notebook/value';
+import type { INotebook } from '../core/notebook/value';
 import type { OpenFile } from '../host/document/openfile';
 import { wrapCheckpoint, type Checkpointing } from '../host/document/patches';
 import { messageOf, statusOf } from '../host/errors';
 import type { NotebookContext } from '../host/notebooks';
-import { ServerRoute } from '../host/server';
 import {
   STORE_ALL,
   type IDraft,
+  type IExpressionTrust,
   type INotebookHistory,
   type IOutputPolicy,
   type IStorageRule
 } from '../tokens';
+import type { HistoryClient, IListing, Label } from './client';
 import { restoreAndTell } from './restorenotice';
 import { Restorer } from './restorer';
 import { Retention, type RetentionSettings } from './retention';
 import { isDraft, PLAIN_VERSION, versionOf, type IVersion } from './versions';
-
-type Label = Partial<Pick<IVersion, 'kind' | 'name' | 'reason'>>;
 
 /** The versions of one open notebook, from nbscribe's store or whatever else the server has. */
 export class NotebookHistory implements INotebookHistory, IDisposable {
@@ -31,8 +29,8 @@ export class NotebookHistory implements INotebookHistory, IDisposable {
     this.context = options.file.context;
     this.file = options.file;
     this.restorer = new Restorer(this, options.trans);
-    this._route = new ServerRoute(options.contents, 'history');
-    this._retention = new Retention(this, this._route, options.settings);
+    this._client = options.client;
+    this._retention = new Retention(this, this._client, options.settings);
     this.context.fileChanged.connect(this.refresh, this);
     this.context.pathChanged.connect(this.refresh, this);
     wrapCheckpoint(this.context, create => this._createStock(create));
@@ -51,10 +49,14 @@ export class NotebookHistory implements INotebookHistory, IDisposable {
     return this._erased;
   }
 
+  /** Emitted when a version that was read may have other content now. */
+  get rewritten(): ISignal<this, void> {
+    return this._rewritten;
+  }
+
   /** Whether the server keeps nbscribe's history of this notebook. */
   get hasStore(): boolean {
-    const { path } = this.context;
-    return this._route.serves(path) && path.endsWith('.ipynb');
+    return this._client.serves(this.context.path);
   }
 
   get draft(): IDraft | null {
@@ -70,8 +72,18 @@ export class NotebookHistory implements INotebookHistory, IDisposable {
     return this.file.isDisposed;
   }
 
+  get latestTime(): string | undefined {
+    return this._latestTime;
+  }
+
   refresh(): void {
-    this._changed.emit();
+    this._noteLatest();
+  }
+
+  invalidate(): void {
+    this.restorer.forgetUndo();
+    this._rewritten.emit();
+    this.refresh();
   }
 
   async storageRule(): Promise<IStorageRule> {
@@ -84,16 +96,12 @@ export class NotebookHistory implements INotebookHistory, IDisposable {
     }
   }
 
-  /** The latest first. `problem` says why there is no history in this folder. */
-  async list(): Promise<{ versions: IVersion[]; problem: string }> {
+  async list(): Promise<IListing> {
     const { versions, problem } = this.hasStore
-      ? await this._route.request<{ versions: IVersion[]; problem: string }>(
-          'GET',
-          this.context.path
-        )
+      ? await this._client.list(this.context.path)
       : { versions: await this._listStock(), problem: '' };
     const drafts = this._draft ? [versionOf(this._draft)] : [];
-    return { versions: [...drafts, ...versions.reverse()], problem };
+    return { versions: [...drafts, ...versions], problem };
   }
 
   canRead(version: IVersion): boolean {
@@ -101,12 +109,16 @@ export class NotebookHistory implements INotebookHistory, IDisposable {
   }
 
   async read(version: IVersion): Promise<INotebook> {
-    const { path } = this.context;
     return isDraft(version)
       ? version.read()
-      : untrustedNotebook(
-          await this._route.request('GET', path, undefined, { id: version.id })
-        );
+      : this._client.read(this.context.path, version);
+  }
+
+  /** As `read`, and what the user had approved in it is trusted again. */
+  async readToRestore(version: IVersion): Promise<INotebook> {
+    const notebook = await this.read(version);
+    await this._options.trust?.recall(this.context, notebook.cells);
+    return notebook;
   }
 
   /** The user's own checkpoint of what is on screen. */
@@ -134,7 +146,7 @@ export class NotebookHistory implements INotebookHistory, IDisposable {
   /** Keep what is on screen. Without the store there is nowhere to. */
   async protectScreen(reason: string): Promise<void> {
     const { revision } = this.file.edits;
-    if (this.hasStore && this.context.contentsModel?.writable) {
+    if (this.hasStore) {
       await this._addScreen({ kind: 'safety', reason });
     }
     this._protected = revision;
@@ -158,8 +170,17 @@ export class NotebookHistory implements INotebookHistory, IDisposable {
   }
 
   async keepOpenedVersion(): Promise<void> {
-    if (this.hasStore && this._isAsOpened) {
-      const reason = this._options.trans.__('As opened');
+    // What someone else has written since is not the file as it was opened.
+    const isAsOpened =
+      this.hasStore &&
+      this._isAsOpened &&
+      (await this.file.checkDisk().catch(() => undefined)) === 'unchanged';
+    if (isAsOpened) {
+      const { trans } = this._options;
+      const reason =
+        this.context.contentsModel?.hash === this._openedHash
+          ? trans.__('As opened')
+          : trans.__('As changed on disk');
       await this._add({ kind: 'safety', reason }).then(
         () => (this._isAsOpened = false),
         () => undefined
@@ -176,14 +197,15 @@ export class NotebookHistory implements INotebookHistory, IDisposable {
   }
 
   /** To be called when the file has been fetched. */
-  noteLoad(): void {
+  noteLoad(hash?: string): void {
+    this._openedHash = hash;
     this._isAsOpened = true;
     this._retention.sendInBackground();
   }
 
   async erase(): Promise<void> {
     if (this.hasStore) {
-      await this._route.request('DELETE', this.context.path);
+      await this._client.erase(this.context.path);
     } else {
       for (const { id } of await this.context.listCheckpoints()) {
         await this.context.deleteCheckpoint(id);
@@ -204,21 +226,25 @@ export class NotebookHistory implements INotebookHistory, IDisposable {
     await this._retention.send().catch(() => undefined);
     try {
       const checkpoint = await create();
-      this.refresh();
+      this._noteLatest(checkpoint.last_modified);
       return checkpoint;
     } catch (error) {
       // After a save, JupyterLab only logs this. A read-only folder's 403 is no news.
-      if (statusOf(error) >= 500) {
-        Notification.warning(messageOf(error), { autoClose: 10_000 });
+      if (!statusOf(error) || statusOf(error) === 403) {
+        throw error;
       }
-      throw error;
+      Notification.warning(messageOf(error), { autoClose: 10_000 });
+      // With any other status, JupyterLab would give up opening the notebook, or a Save As.
+      throw Object.assign(new Error(messageOf(error), { cause: error }), {
+        response: { status: 403 }
+      });
     }
   }
 
   private async _listStock(): Promise<IVersion[]> {
     return (await this.context.listCheckpoints())
       .map(({ id, last_modified: time }) => ({ ...PLAIN_VERSION, id, time }))
-      .sort((a, b) => Date.parse(a.time) - Date.parse(b.time));
+      .sort((a, b) => Date.parse(b.time) - Date.parse(a.time));
   }
 
   private async _addScreen(label: Label): Promise<void> {
@@ -228,27 +254,34 @@ export class NotebookHistory implements INotebookHistory, IDisposable {
 
   private async _add(label: Label, content?: JsonObject): Promise<IVersion> {
     await this._retention.send();
-    const body = { ...label, content };
-    const { path } = this.context;
-    const version = await this._route.request<IVersion>('POST', path, body);
-    this.refresh();
+    const version = await this._client.add(this.context.path, label, content);
+    this._noteLatest(version.time);
     return version;
   }
 
+  private _noteLatest(time?: string): void {
+    this._latestTime = time;
+    this._changed.emit();
+  }
+
   private _changed = new Signal<this, void>(this);
+  private _client: HistoryClient;
   private _draft: IDraft | null = null;
   private _erased = new Signal<this, void>(this);
   private _isAsOpened = true;
+  private _latestTime?: string;
+  private _openedHash?: string;
   private _options: NotebookHistory.IOptions;
   private _protected = -1;
   private _retention: Retention;
-  private _route: ServerRoute;
+  private _rewritten = new Signal<this, void>(this);
 }
 
 export namespace NotebookHistory {
   export interface IOptions {
     file: OpenFile;
-    contents: Contents.IManager;
+    client: HistoryClient;
+    trust: IExpressionTrust | null;
     outputPolicy: IOutputPolicy | null;
     settings: RetentionSettings;
     trans: TranslationBundle;

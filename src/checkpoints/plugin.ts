@@ -11,12 +11,23 @@ import { openFiles } from '../host/document/openfiles';
 import { extendNotebooks } from '../host/notebooks';
 import { Settings } from '../host/settings';
 import { bundleOf } from '../host/translation';
-import { IHistories, IHistory, IOutputPolicy } from '../tokens';
+import {
+  IExpressionTrust,
+  IHistories,
+  IHistory,
+  IOutputPolicy
+} from '../tokens';
+import { HistoryClient } from './client';
 import { addCheckpointCommands } from './commands';
 import { addRecoverDeletedCommand } from './deleted';
+import { keepBeforeLeaving } from './leaving';
+import { offerLostValues } from './lostvalues';
 import { NotebookHistory } from './notebookhistory';
-import { RETENTION_DEFAULTS } from './retention';
+import { rescueStage } from './rescue';
+import { RETENTION_DEFAULTS, sendDefaultPolicy } from './retention';
+import { replaceRevertDialog } from './revert';
 import { safetyStages } from './safety';
+import { Views } from './views';
 
 export const checkpointsPlugin: JupyterFrontEndPlugin<IHistories> = {
   id: 'nbscribe:checkpoints',
@@ -27,6 +38,7 @@ export const checkpointsPlugin: JupyterFrontEndPlugin<IHistories> = {
   requires: [INotebookTracker],
   optional: [
     IOutputPolicy,
+    IExpressionTrust,
     ISettingRegistry,
     ICommandPalette,
     IDefaultFileBrowser,
@@ -36,13 +48,14 @@ export const checkpointsPlugin: JupyterFrontEndPlugin<IHistories> = {
     app: JupyterFrontEnd,
     tracker: INotebookTracker,
     outputPolicy: IOutputPolicy | null,
+    trust: IExpressionTrust | null,
     registry: ISettingRegistry | null,
     palette: ICommandPalette | null,
     browser: IDefaultFileBrowser | null,
     translator: ITranslator | null
   ): IHistories => {
     const trans = bundleOf(translator);
-    const { contents } = app.serviceManager;
+    const client = new HistoryClient(app.serviceManager.contents);
     const settings = new Settings(
       registry,
       checkpointsPlugin.id,
@@ -53,16 +66,25 @@ export const checkpointsPlugin: JupyterFrontEndPlugin<IHistories> = {
       context =>
         new NotebookHistory({
           file: openFiles(app).of(context),
-          contents,
+          client,
+          trust,
           outputPolicy,
           settings,
           trans
         })
     );
-    openFiles(app).provide(safetyStages(historyOf, trans));
+    const views = new Views(app);
+    sendDefaultPolicy(client, settings, outputPolicy);
+    openFiles(app).provide({
+      ...rescueStage({ app, client, views, trans }),
+      ...safetyStages(historyOf, trans)
+    });
+    keepBeforeLeaving({ app, client, historyOf, views, trans });
+    offerLostValues(app, trust, trans);
     const host = { app, tracker, palette, trans };
     addCheckpointCommands({ ...host, historyOf });
     addRecoverDeletedCommand({ ...host, browser });
+    replaceRevertDialog(host, historyOf);
     return historyOf;
   }
 };

@@ -1,6 +1,7 @@
+import type { INotebookMetadata } from '@jupyterlab/nbformat';
 import type { TranslationBundle } from '@jupyterlab/translation';
 import { compareCells } from '../core/align/compare';
-import { isSameWork } from '../core/notebook/value';
+import { isSameWork, untrustedNotebook } from '../core/notebook/value';
 import {
   contentOf,
   inheritingTrust,
@@ -8,6 +9,7 @@ import {
   snapshotOf,
   spliceCells
 } from '../host/document/modelcontent';
+import { withChoices } from './choices';
 import type { NotebookHistory } from './notebookhistory';
 import { keepOrAsk } from './safety';
 import { isDraft, type IVersion } from './versions';
@@ -36,7 +38,7 @@ export class Restorer {
    */
   async restoreCell(version: IVersion, index: number): Promise<number> {
     const { model } = this._history.context;
-    const { cells } = await this._history.read(version);
+    const { cells } = await this._history.readToRestore(version);
     if (!cells[index]) {
       throw new Error(this._trans.__('It has no cell %1.', index + 1));
     }
@@ -58,6 +60,10 @@ export class Restorer {
     return position;
   }
 
+  forgetUndo(): void {
+    this._undo = null;
+  }
+
   async undo(): Promise<void> {
     const undo = this._undo;
     if (undo) {
@@ -77,10 +83,12 @@ export class Restorer {
   /** For what never was the file. It reaches the disk by a save, and so is scrubbed if due. */
   private async _restoreAsEdit(version: IVersion): Promise<void> {
     const { model } = this._history.context;
-    const notebook = await this._history.read(version);
+    const notebook = await this._history.readToRestore(version);
     await this._protectScreen(this._trans.__('Before restoring'));
+    const { scrub } = await this._history.storageRule();
     const before = snapshotOf(model);
-    replaceContent(model, notebook);
+    const metadata = withChoices(notebook.metadata, before.metadata, !!scrub);
+    replaceContent(model, { ...notebook, metadata });
     this._undo = async () => replaceContent(model, before);
     if (isDraft(version)) {
       version.onRecovered();
@@ -92,8 +100,15 @@ export class Restorer {
     const { context, file } = history;
     const reason = this._trans.__('Before restoring');
     const load = async (id: string): Promise<void> => {
+      const { scrub } = await history.storageRule();
+      const current = context.model.metadata;
       await context.restoreCheckpoint(id);
       await context.revert();
+      const restored = context.model.metadata;
+      const metadata = withChoices(restored, current, !!scrub);
+      if (metadata !== restored) {
+        context.model.sharedModel.setMetadata(metadata as INotebookMetadata);
+      }
     };
     await file.exclusively(async () => {
       // The only checkpoint of a stock server is the one to be restored.
@@ -108,13 +123,36 @@ export class Restorer {
       this._undo = async () => {
         if (kept) {
           await file.exclusively(() => load(kept));
+          await this._saveIfDue();
         }
         if (!isSameWork(before, contentOf(context.model))) {
           replaceContent(context.model, before);
         }
       };
     });
+    await this._saveIfDue();
     history.refresh();
+  }
+
+  /** The server knows no scrub rules, and no choices that were not saved. A save does. */
+  private async _saveIfDue(): Promise<void> {
+    const { context, file } = this._history;
+    const { scrub } = await this._history.storageRule();
+    if (!file.base) {
+      return;
+    }
+    const [disk, screen] = [
+      untrustedNotebook(file.base),
+      contentOf(context.model)
+    ];
+    const isDue = scrub
+      ? scrub(disk) !== disk ||
+        !isSameWork(disk, untrustedNotebook(scrub(screen)))
+      : withChoices(disk.metadata, screen.metadata, false) !== disk.metadata;
+    if (isDue) {
+      // JupyterLab says why it fails, and the restore can be undone all the same.
+      await context.save().catch(() => undefined);
+    }
   }
 
   private async _protectScreen(reason: string): Promise<void> {

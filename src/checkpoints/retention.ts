@@ -1,6 +1,7 @@
 import { Signal } from '@lumino/signaling';
-import type { ServerRoute } from '../host/server';
 import type { Settings } from '../host/settings';
+import type { IOutputPolicy } from '../tokens';
+import type { HistoryClient } from './client';
 import type { NotebookHistory } from './notebookhistory';
 
 /** Those of the schema. */
@@ -11,13 +12,17 @@ export type RetentionSettings = Settings<typeof RETENTION_DEFAULTS>;
 export class Retention {
   constructor(
     history: NotebookHistory,
-    route: ServerRoute,
+    client: HistoryClient,
     settings: RetentionSettings
   ) {
     this._history = history;
-    this._route = route;
+    this._client = client;
     this._settings = settings;
-    settings.changed.connect(this.sendInBackground, this);
+    // Until the file has loaded, its own options are not known.
+    settings.changed.connect(
+      () => history.context.isReady && this.sendInBackground(),
+      this
+    );
   }
 
   /** Tell the server of any change, for the checkpoints that come through Jupyter's own API. */
@@ -25,22 +30,14 @@ export class Retention {
     if (!this._history.hasStore) {
       return;
     }
-    const settings = this._settings;
-    await settings.ready;
-    const policy = {
-      version: 1,
-      max_count: settings.values.maxCount,
-      max_days: settings.values.maxAge,
-      max_megabytes: settings.values.maxSize,
-      outputs: (await this._history.storageRule()).outputs
-    };
+    const [{ outputs, scrub }] = await Promise.all([
+      this._history.storageRule(),
+      this._settings.ready
+    ]);
+    const policy = { ...limitsOf(this._settings), outputs, scrubs: !!scrub };
     const key = JSON.stringify(policy);
     if (key !== this._last?.key) {
-      const sent = this._route.request(
-        'PUT',
-        this._history.context.path,
-        policy
-      );
+      const sent = this._client.setPolicy(this._history.context.path, policy);
       this._last = { key, sent };
       sent.catch(() => (this._last = undefined));
     }
@@ -58,6 +55,30 @@ export class Retention {
 
   private _history: NotebookHistory;
   private _last?: { key: string; sent: Promise<void> };
-  private _route: ServerRoute;
+  private _client: HistoryClient;
   private _settings: RetentionSettings;
+}
+
+/** Tell the server of the user's settings, for notebooks that are replaced without being opened. */
+export function sendDefaultPolicy(
+  client: HistoryClient,
+  settings: RetentionSettings,
+  outputPolicy: IOutputPolicy | null
+): void {
+  outputPolicy?.watchSetting(outputs => {
+    settings.ready
+      .then(() => client.setPolicy('', { ...limitsOf(settings), outputs }))
+      .catch(error =>
+        console.warn('nbscribe could not send its settings.', error)
+      );
+  });
+}
+
+function limitsOf({ values }: RetentionSettings): object {
+  return {
+    version: 1,
+    max_count: values.maxCount,
+    max_days: values.maxAge,
+    max_megabytes: values.maxSize
+  };
 }

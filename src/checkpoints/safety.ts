@@ -11,9 +11,9 @@ export function safetyStages(
   trans: TranslationBundle
 ): IStages {
   return {
-    keepScreen: async ({ context }) => {
+    keepScreen: async ({ context }, { hash }) => {
       const history = historyOf(context);
-      history.noteLoad();
+      history.noteLoad(hash);
       if (history.isExposed || history.file.isInConflict) {
         const reason = trans.__('Before reverting');
         await keepOrAsk(history.protectScreen(reason), trans);

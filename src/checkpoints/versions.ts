@@ -1,4 +1,5 @@
 import type { TranslationBundle } from '@jupyterlab/translation';
+import { formatMoment } from '../host/format';
 import type { IDraft } from '../tokens';
 
 /** A checkpoint, as the server describes it. */
@@ -12,6 +13,8 @@ export interface IVersion {
   /** Whether it came from the editor, as opposed to being a copy of the file. */
   readonly unsaved: boolean;
   readonly size: number | null;
+  /** The size of the kept outputs that belong to it, if it has any. */
+  readonly results?: number;
   /** Why it cannot be restored, if so. */
   readonly problem: string;
 }
@@ -33,6 +36,15 @@ export const PLAIN_VERSION = {
   size: null,
   problem: ''
 } as const;
+
+/** A version's title and time, for a list that has no columns. */
+export function describe(version: IVersion, trans: TranslationBundle): string {
+  return trans.__(
+    '%1, %2',
+    titleOf(version, trans),
+    formatMoment(version.time)
+  );
+}
 
 export function titleOf(version: IVersion, trans: TranslationBundle): string {
   if (version.problem) {

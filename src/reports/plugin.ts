@@ -9,7 +9,7 @@ import { addNotebookCommand } from '../host/commands';
 import { wrapCommand } from '../host/document/patches';
 import { bundleOf } from '../host/translation';
 import { ServerRoute } from '../host/server';
-import { IInlineValues } from '../tokens';
+import { IInlineValues, IScreenExport } from '../tokens';
 import { settleDoubts } from './doubts';
 import type { PreviewTabs } from './previewtabs';
 
@@ -25,7 +25,13 @@ export const reportsPlugin: JupyterFrontEndPlugin<void> = {
     'Freezes a notebook, previews it as a document, and imports expressions.',
   autoStart: true,
   requires: [INotebookTracker],
-  optional: [IInlineValues, ICommandPalette, IThemeManager, ITranslator],
+  optional: [
+    IInlineValues,
+    ICommandPalette,
+    IThemeManager,
+    ITranslator,
+    IScreenExport
+  ],
   activate: (
     app: JupyterFrontEnd,
     tracker: INotebookTracker,

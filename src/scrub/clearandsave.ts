@@ -14,6 +14,7 @@ import { ToolbarButton } from '@jupyterlab/ui-components';
 import type { JsonObject } from '../core/json';
 import { scrubNotebook, type IFinding } from '../core/scrub/rules';
 import { formatSize } from '../host/format';
+import { ServerRoute } from '../host/server';
 import { bundleOf, locale } from '../host/translation';
 import { IHistory } from '../tokens';
 import { clearModel } from './clearing';
@@ -106,9 +107,13 @@ async function clearAndSave(
     // JupyterLab has said why, or the user has cancelled.
     return context.isDisposed ? undefined : undo();
   }
-  if (!(await reader.storageRule()).outputs && !model.collaborative) {
-    // Jupyter's own checkpoint is a copy of the file as it was.
-    await context.createCheckpoint();
+  // A history must know that values went on purpose. Jupyter's one checkpoint is the way back,
+  // unless no outputs may be stored.
+  const hasHistory = new ServerRoute(contents, 'history').serves(context.path);
+  const { outputs } = await reader.storageRule();
+  if ((hasHistory || !outputs) && !model.collaborative) {
+    const checkpoint = context.createCheckpoint();
+    await (hasHistory ? checkpoint.catch(() => undefined) : checkpoint);
   }
 
   const onUndo = (): void => {

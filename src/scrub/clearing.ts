@@ -8,6 +8,7 @@ import { cellSource, inlineValuesOf, metadataOf } from '../core/notebook/cells';
 import { withoutCellResults } from '../core/notebook/results';
 import { cellPairs } from '../core/scrub/kept';
 import { VOLATILE_CELL_KEYS, type IScrubResult } from '../core/scrub/rules';
+import { SYNAPSE_KEY } from '../core/scrub/synapse';
 import { attachmentsOf, updateAttachments } from '../host/cellattachments';
 
 // Trust is no result, and a collapsed heading is part of the view.
@@ -24,7 +25,7 @@ const RESULT_KEYS = VOLATILE_CELL_KEYS.filter(
 export function clearModel(
   model: INotebookModel,
   notebook: JsonObject,
-  result: IScrubResult
+  result: Pick<IScrubResult, 'notebook' | 'findings'>
 ): () => void {
   const changes = cellPairs(notebook, result).flatMap(([before, after], at) => {
     const cell = model.cells.get(at);
@@ -35,11 +36,11 @@ export function clearModel(
     change(cell, before, after ?? withoutCellResults(before));
     return [{ id: cell.id, before, cleared: cell.toJSON(), trusted }];
   });
-  const { widgets } = metadataOf(notebook);
-  const left = metadataOf(result.notebook).widgets;
-  if (left !== widgets) {
-    model.setMetadata('widgets', left);
-  }
+  const [whole, left] = [notebook, result.notebook].map(metadataOf);
+  const states = ['widgets', SYNAPSE_KEY].filter(
+    key => left[key] !== whole[key]
+  );
+  states.forEach(key => model.setMetadata(key, left[key]));
 
   return () => {
     const cells = new Map([...model.cells].map(cell => [cell.id, cell]));
@@ -55,9 +56,9 @@ export function clearModel(
         change(cell, cleared, before);
       }
     }
-    if (left !== widgets && isSameJson(model.getMetadata('widgets'), left)) {
-      model.setMetadata('widgets', widgets);
-    }
+    states
+      .filter(key => isSameJson(model.getMetadata(key), left[key]))
+      .forEach(key => model.setMetadata(key, whole[key]));
   };
 }
 

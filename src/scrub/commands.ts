@@ -11,6 +11,7 @@ import {
 } from '../host/commands';
 import { formatSize } from '../host/format';
 import { getNotebookOption, setNotebookOption } from '../host/notebookoptions';
+import { ERASE_OUTPUTS } from '../tokens';
 import type { IScrubbers, NotebookScrubber } from './scrubber';
 
 export interface IScrubHost extends ICommandHost {
@@ -90,7 +91,7 @@ export function addToggleCommand(
 }
 
 export function addPurgeCommand(host: IScrubHost): void {
-  const { trans } = host;
+  const { app, trans } = host;
   addScrubCommand(host, 'nbscribe:purge-kept-outputs', {
     label: trans.__('Purge Kept Outputs…'),
     failure: trans.__('Cannot Purge Kept Outputs'),
@@ -102,13 +103,18 @@ export function addPurgeCommand(host: IScrubHost): void {
           )
         );
       }
+      const everywhere = Dialog.warnButton({
+        label: trans.__('Erase Everywhere…'),
+        actions: ['everywhere']
+      });
       const { button } = await showDialog({
         title: trans.__('Purge Kept Outputs?'),
         body: trans.__(
-          'This deletes the outputs that the server keeps outside the file. Those on screen stay, and the next scrubbed save keeps them again.'
+          'This deletes the outputs that the server keeps outside the file. Those on screen stay, and the next scrubbed save keeps them again. The history has outputs too: to remove a secret, erase them everywhere.'
         ),
         buttons: [
           Dialog.cancelButton(),
+          ...(app.commands.hasCommand(ERASE_OUTPUTS) ? [everywhere] : []),
           Dialog.warnButton({
             label: trans.__('Whole Folder'),
             actions: ['folder']
@@ -117,14 +123,21 @@ export function addPurgeCommand(host: IScrubHost): void {
         ],
         defaultButton: 0
       });
-      if (button.accept) {
+      if (button.actions.includes('everywhere')) {
+        await app.commands.execute(ERASE_OUTPUTS, { path: context.path });
+      } else if (button.accept) {
         const freed = await keeper.purge(
           button.actions.includes('folder') ? 'folder' : 'notebook'
         );
         Notification.success(
           freed > 0
-            ? trans.__('Purged %1 of kept outputs.', formatSize(freed))
-            : trans.__('No outputs were kept.'),
+            ? trans.__(
+                'Purged %1 of kept outputs. Those in the history stay.',
+                formatSize(freed)
+              )
+            : trans.__(
+                'There was nothing to purge. Outputs in the history stay.'
+              ),
           { autoClose: 5000 }
         );
       }

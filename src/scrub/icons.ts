@@ -1,6 +1,7 @@
 import { LabIcon } from '@jupyterlab/ui-components';
 
-const FUNNEL = 'M4 5h16l-6 7.5V18l-4 2v-7.5z';
+const BROOM =
+  'M21 3l-7.5 7.5M10.5 8.5l5 5M10.5 8.5C8 10.5 5.5 11.5 2.5 12c1 4.5 5 8.5 9.5 9.5.5-3 1.5-5.5 3.5-8M6 17.5l3-2.5';
 
 // Themes recolour the elements that have such a class, by the attributes that they have.
 const OUTLINE = 'class="jp-icon3" stroke="#616161"';
@@ -18,5 +19,5 @@ export const eraserIcon = icon(
   'M21 20H8l-5-5L14 4l7 7-9 9M8.5 9.5l7 7',
   OUTLINE
 );
-export const scrubOffIcon = icon('scrub-off', FUNNEL, OUTLINE);
-export const scrubOnIcon = icon('scrub-on', FUNNEL, SOLID);
+export const scrubOffIcon = icon('scrub-off', BROOM, OUTLINE);
+export const scrubOnIcon = icon('scrub-on', BROOM, SOLID);

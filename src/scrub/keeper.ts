@@ -3,12 +3,7 @@ import type { TranslationBundle } from '@jupyterlab/translation';
 import type { IDisposable } from '@lumino/disposable';
 import { Signal, type ISignal } from '@lumino/signaling';
 import type { JsonObject } from '../core/json';
-import {
-  isWorthKeeping,
-  park,
-  type IKeptCell,
-  type IManifest
-} from '../core/scrub/kept';
+import { isWorthKeeping, type IManifest } from '../core/scrub/kept';
 import type { IScrubOptions } from '../core/scrub/options';
 import { pair, reattach, withFileEntries } from '../core/scrub/reattach';
 import { isArriving } from '../host/document/arrival';
@@ -16,6 +11,7 @@ import { messageOf } from '../host/errors';
 import { MEGABYTE } from '../host/format';
 import type { NotebookContext } from '../host/notebooks';
 import type { IStorageRule } from '../tokens';
+import { Ledger } from './ledger';
 import type { IStored, StoreClient } from './store';
 import { confirmDiscard, Withheld } from './withheld';
 
@@ -46,6 +42,11 @@ export class OutputKeeper implements IDisposable {
     return this._withheld?.size ?? 0;
   }
 
+  /** Whether the store had something for this notebook, at the last load or save. */
+  get hasStore(): boolean {
+    return this._hasStore;
+  }
+
   /** Why the last load or save did not bring or keep all outputs. */
   get problem(): string | null {
     return this._problem;
@@ -71,7 +72,7 @@ export class OutputKeeper implements IDisposable {
   ): Promise<JsonObject> {
     const { inFile } = request;
     let result = notebook;
-    this._parked = [];
+    this._ledger.reset();
     this._withheld = null;
     this._hasStore = false;
     this._problem = null;
@@ -124,9 +125,11 @@ export class OutputKeeper implements IDisposable {
     }
     try {
       if (rule.outputs) {
-        await this._write(path, withheld?.addTo(kept(), notebook) ?? kept());
+        const manifest = withheld?.addTo(kept(), notebook) ?? kept();
+        await this._write(path, manifest, scrubOnSave || !!withheld);
       } else {
         await this.store.purge(path, 'notebook');
+        this._ledger.reset();
         this._problem = null;
       }
     } catch (error) {
@@ -156,8 +159,15 @@ export class OutputKeeper implements IDisposable {
   /** @returns The bytes freed. */
   async purge(scope: 'notebook' | 'folder'): Promise<number> {
     const freed = await this.store.purge(this._context.path, scope);
-    this._parked = [];
+    this._ledger.reset();
     return freed;
+  }
+
+  /** Let go of all outputs that are not on screen, so that no save keeps them again. */
+  forget(): void {
+    this._ledger.forgetResults();
+    this._withheld = null;
+    this._changed.emit();
   }
 
   dispose(): void {
@@ -177,7 +187,7 @@ export class OutputKeeper implements IDisposable {
     const paired = pair(file, stored, options);
     const pairing = inFile ? withFileEntries(paired, inFile, options) : paired;
     const { notebook, entries } = pairing;
-    this._parked = pairing.parked;
+    this._ledger.reset(pairing);
     const widgets = [...(inFile?.widgets ?? []), ...stored.widgets];
     const sizes = { ...stored.sizes, ...inFile?.sizes };
     const keys = [...entries.map(entry => entry?.blob), ...widgets].filter(
@@ -207,25 +217,19 @@ export class OutputKeeper implements IDisposable {
     return reattach(pairing, widgets, key => blobs.get(key));
   }
 
-  private async _write(path: string, kept: IManifest): Promise<void> {
+  private async _write(
+    path: string,
+    kept: IManifest,
+    isScrubbed: boolean
+  ): Promise<void> {
     const own = this._context.path;
     const isUnread = this._isUnread && path === own;
-    if (isUnread) {
-      this._parked = park((await this.store.read(path)).cells);
-    }
-    const filled = new Set(
-      kept.cells.filter(cell => cell.blob).map(cell => cell.content)
-    );
-    const parked = this._parked.filter(
-      cell => this._withheld || !filled.has(cell.content)
-    );
-    // A cell whose outputs failed to load is empty on screen, but was never cleared.
-    const waiting = new Set(isUnread ? parked.map(cell => cell.content) : []);
-    const cells = kept.cells.filter(cell => !waiting.has(cell.content));
-    const manifest = {
-      ...kept,
-      cells: [...cells, ...(path === own ? parked : [])]
-    };
+    const unread = isUnread ? (await this.store.read(path)).cells : undefined;
+    const next =
+      path === own
+        ? this._ledger.next(kept.cells, { unread, isScrubbed })
+        : undefined;
+    const manifest = { ...kept, cells: next?.entries ?? kept.cells };
     const isWorth = isWorthKeeping(manifest);
     let lost = 0;
     if (isWorth) {
@@ -234,6 +238,7 @@ export class OutputKeeper implements IDisposable {
     } else {
       await this.store.purge(path, 'notebook');
     }
+    next?.onWritten();
     this._hasStore = path === own ? isWorth : this._hasStore;
     this._problem =
       lost > 0
@@ -249,6 +254,9 @@ export class OutputKeeper implements IDisposable {
     cell: ICellModel,
     change: { name: string; newValue: unknown }
   ): void {
+    if (change.name === 'executionCount') {
+      this._ledger.noteRun(cell);
+    }
     if (cell.type !== 'code' || change.name !== 'trusted') {
       return;
     }
@@ -269,7 +277,7 @@ export class OutputKeeper implements IDisposable {
       return;
     }
     this._withheld?.distrust();
-    this._parked = this._parked.map(entry => ({ ...entry, trusted: false }));
+    this._ledger.distrust();
     if (this._hasStore) {
       this._isRevoking = true;
       void this.store
@@ -291,7 +299,7 @@ export class OutputKeeper implements IDisposable {
   private _isDisposed = false;
   private _isRevoking = false;
   private _isUnread = false;
-  private _parked: readonly IKeptCell[] = [];
+  private _ledger = new Ledger(blob => this.store.keyOf(blob));
   private _problem: string | null = null;
   private _trans: TranslationBundle;
   private _trustGained = new Signal<this, void>(this);

@@ -108,10 +108,14 @@ export class OptionsReader implements IDisposable {
 
   /** See `IOutputPolicy`. */
   async storageRule(): Promise<IStorageRule> {
+    const { model, path } = this._context;
     try {
+      const last = this._metadata;
       await this.recall({});
       // Read again, as the notebook's own options may have changed during a request.
-      return storageRule(await this.recall(this._metadata), this._context.path);
+      const metadata = model.isDisposed ? last : this._metadata;
+      const rule = storageRule(await this.recall(metadata), path);
+      return model.collaborative ? { ...rule, scrub: undefined } : rule;
     } catch {
       return STORE_SOURCES;
     }

@@ -12,8 +12,10 @@ import { bundleOf } from '../host/translation';
 import { IOutputPolicy } from '../tokens';
 import { clearAndSavePlugin } from './clearandsave';
 import { addPurgeCommand, addToggleCommand } from './commands';
+import { eraseOutputsPlugin } from './eraseoutputs';
 import { createNotice, createToggle } from './indicators';
 import { openWithoutOutputsPlugin } from './openwithoutoutputs';
+import { screenExportPlugin } from './screenexport';
 import { scriptOnSavePlugin } from './scriptonsave';
 import { IScrubbers, NotebookScrubber } from './scrubber';
 import { ScrubSettings, SETTINGS_ID } from './settings';
@@ -75,8 +77,23 @@ const outputPolicyPlugin: JupyterFrontEndPlugin<IOutputPolicy> = {
   autoStart: true,
   provides: IOutputPolicy,
   requires: [IScrubbers],
-  activate: (_: JupyterFrontEnd, scrubberOf: IScrubbers): IOutputPolicy => ({
-    ruleFor: context => scrubberOf(context).reader.storageRule()
+  optional: [ISettingRegistry],
+  activate: (
+    _: JupyterFrontEnd,
+    scrubberOf: IScrubbers,
+    registry: ISettingRegistry | null
+  ): IOutputPolicy => ({
+    ruleFor: context => scrubberOf(context).reader.storageRule(),
+    watchSetting: listener => {
+      const settings = new ScrubSettings(registry, bundleOf(null));
+      const tell = (): void =>
+        void settings.read().then(
+          layer => listener(layer.storeOutputs !== false),
+          () => listener(false)
+        );
+      settings.changed.connect(tell);
+      tell();
+    }
   })
 };
 
@@ -85,5 +102,7 @@ export const scrubPlugins: JupyterFrontEndPlugin<unknown>[] = [
   outputPolicyPlugin,
   clearAndSavePlugin,
   openWithoutOutputsPlugin,
-  scriptOnSavePlugin
+  scriptOnSavePlugin,
+  screenExportPlugin,
+  eraseOutputsPlugin
 ];

@@ -15,13 +15,18 @@ export function storageRule(
   { inherited, options }: IResolved,
   file: string
 ): IStorageRule {
+  const scrub = (notebook: JsonObject): JsonObject =>
+    scrubNotebook(notebook, { file, options: inherited, force: true }).notebook;
   const apply = (notebook: JsonObject): JsonObject => {
     try {
-      const request = { file, options: inherited, force: true };
-      return scrubNotebook(notebook, request).notebook;
+      // A cell that no save writes may be a secret too.
+      return withoutResults(options.scrubOnSave ? scrub(notebook) : notebook);
     } catch {
       return withoutResults(notebook);
     }
   };
-  return options.storeOutputs ? STORE_ALL : { outputs: false, apply };
+  return {
+    ...(options.storeOutputs ? STORE_ALL : { outputs: false, apply }),
+    ...(options.scrubOnSave && { scrub })
+  };
 }

@@ -3,6 +3,7 @@ import { isJsonObject, isSameJson, type JsonObject } from '../core/json';
 import {
   blobsOf,
   NOTHING_KEPT,
+  parseBlobs,
   type IManifest,
   type KeptBlob
 } from '../core/scrub/kept';
@@ -48,12 +49,9 @@ export class StoreClient {
             keys
           })
         : {};
-    const found = Object.entries(texts).flatMap(([key, text]) => {
-      const payload = parseOrNull(text);
-      return isJsonObject(payload) ? [{ key, payload }] : [];
-    });
-    this._remember(found);
-    return new Map(found.map(({ key, payload }) => [key, payload]));
+    const found = parseBlobs(texts);
+    this._remember([...found].map(([key, payload]) => ({ key, payload })));
+    return found;
   }
 
   /**
@@ -109,6 +107,11 @@ export class StoreClient {
     ).length;
   }
 
+  /** The key of a blob that was last read or written. */
+  keyOf(blob: KeptBlob): string | undefined {
+    return isJsonObject(blob) ? (this._find(blob)?.key ?? undefined) : blob;
+  }
+
   async distrust(path: string): Promise<void> {
     await this._route.request('PATCH', path, {});
   }
@@ -156,12 +159,4 @@ function textLength(value: unknown): number {
     );
   }
   return typeof value === 'string' ? value.length : 1;
-}
-
-function parseOrNull(text: string): unknown {
-  try {
-    return JSON.parse(text);
-  } catch {
-    return null;
-  }
 }

@@ -91,6 +91,10 @@ export const trustPlugin: JupyterFrontEndPlugin<IExpressionTrust> = {
       app.shell.currentChanged?.connect(update);
     }
 
-    return { forNotebook: context => syncOf(context).trust };
+    return {
+      forNotebook: context => syncOf(context).trust,
+      recall: (context, cells) =>
+        syncOf(context).askAbout({ cells, metadata: {} })
+    };
   }
 };

@@ -1,5 +1,5 @@
 import { expect } from '@playwright/test';
-import { titlesOf } from '../support/history';
+import { restore, sourcesOnScreen, titlesOf } from '../support/history';
 import { code, md, notebook } from '../support/notebooks';
 import { installed, test, visit } from './installed';
 
@@ -90,4 +90,59 @@ test('beside jupyterlab-myst, a notice says that values cannot be shown, and tru
   expect(lab.read().cells[1].attachments).toBeUndefined();
   await lab.command('nbscribe:show-history');
   await expect(titlesOf(lab).first()).toHaveText('Saved');
+});
+
+test('beside Jupytext, history and trust work for plain and paired notebooks', async ({
+  launch,
+  browse
+}, info) => {
+  const server = await launch({
+    python: installed('jupytext', ['jupyterlab>=4,<5', 'jupytext'])
+  });
+  const lab = await browse(server);
+  const jupytext = { formats: 'ipynb,py:percent' };
+  for (const [name, metadata] of Object.entries({
+    plain: {},
+    paired: { jupytext }
+  })) {
+    const file = `${name}.ipynb`;
+    lab.write(notebook([code('x = 21'), md('X is')], metadata), file);
+    await visit(lab, file);
+    await lab.type(1, ' << x >>');
+    await lab.runAll();
+    await lab.save();
+    await lab.command('nbscribe:create-checkpoint', { name: 'Sent' });
+    await lab.command('nbscribe:toggle-scrub-on-save');
+    await lab.type(0, '0');
+    await lab.runAll();
+    await lab.save();
+    await restore(lab, 'Sent');
+    await visit(lab, file);
+    expect(await sourcesOnScreen(lab)).toEqual(['x = 21', 'X is << x >>']);
+    await expect(lab.values).toHaveText('21');
+    expect(lab.text(file)).not.toContain('attachments');
+
+    await lab.saveAs(`${name}-copy.ipynb`);
+    await visit(lab, `${name}-copy.ipynb`);
+    await lab.runAll();
+    await lab.expectStates('fresh');
+  }
+  await lab.page.screenshot({ path: info.outputPath('page.png') });
+
+  // An edit that only the script has is kept too, and so comes back.
+  expect(lab.text('paired.py')).toContain('x = 21\n');
+  lab.write(lab.text('paired.py').replace('x = 21', 'x = 5'), 'paired.py');
+  await visit(lab, 'paired.ipynb');
+  await restore(lab, 'Sent');
+  expect(lab.text('paired.py')).toContain('x = 21\n');
+  await lab.command('nbscribe:undo-restore');
+  expect(lab.text('paired.py')).toContain('x = 5\n');
+
+  await lab.stopListing();
+  await lab.page.evaluate(() =>
+    window.jupyterapp.serviceManager.contents.rename('paired.py', 'moved.py')
+  );
+  await visit(lab, 'moved.ipynb');
+  await restore(lab, 'Sent');
+  await expect(lab.values).toHaveText('21');
 });

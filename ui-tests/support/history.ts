@@ -1,4 +1,7 @@
 import { expect, type Locator } from '@playwright/test';
+import fs from 'node:fs';
+import path from 'node:path';
+import zlib from 'node:zlib';
 import { FILE, type Lab } from './lab';
 
 export const panelOf = (lab: Lab): Locator =>
@@ -70,3 +73,39 @@ export function draftsIn(lab: Lab): Promise<string> {
       })
   );
 }
+
+/** All that is on disk below the test's folder, by file, with the history's chunks inflated. */
+export function diskOf(lab: Lab): [string, string][] {
+  const folder = lab.file('.');
+  const names = fs.readdirSync(folder, { recursive: true }) as string[];
+  return names.flatMap((name): [string, string][] => {
+    try {
+      const bytes = fs.readFileSync(path.join(folder, name));
+      const isChunk = /chunks.[0-9a-f]{64}$/.test(name);
+      return [[name, (isChunk ? zlib.inflateSync(bytes) : bytes).toString()]];
+    } catch (error) {
+      // A folder, or a file that a write was staged in.
+      expect(error.code).toMatch(/EISDIR|ENOENT/);
+      return [];
+    }
+  });
+}
+
+export const placesWith = (lab: Lab, text: string): string[] =>
+  diskOf(lab).flatMap(([name, content]) =>
+    content.includes(text) ? name : []
+  );
+
+/** Restore the latest version with this title, through the panel. */
+export async function restore(lab: Lab, title: string): Promise<void> {
+  await lab.command('nbscribe:show-history');
+  await titlesOf(lab).getByText(title, { exact: true }).first().click();
+  await lab.command('nbscribe:restore-version');
+}
+
+export const setSource = (lab: Lab, index: number, source: string) =>
+  lab.inPanel(
+    ({ model }, { index, source }) =>
+      model!.sharedModel.getCell(index).setSource(source),
+    { index, source }
+  );

@@ -14,14 +14,13 @@ async function start(scrub = {}) {
   const versions = [];
   const policies = [];
   const bench = new Workbench({
-    history: ({ method, body }) =>
+    history: ({ method, path, body }) =>
       void (method === 'PUT'
-        ? policies.push(body)
+        ? path && policies.push(body)
         : versions.push({ content: bench.read(), ...body }))
   });
-  [...scrubPlugins.slice(0, 2), checkpointsPlugin].forEach(plugin =>
-    bench.activate(plugin)
-  );
+  scrubPlugins.slice(0, 2).forEach(plugin => bench.activate(plugin));
+  const historyOf = bench.activate(checkpointsPlugin);
   const metadata = { nbscribe: { version: 1, scrub } };
   const context = await bench.open(
     notebook([code('a', 'secret'.repeat(100))], metadata)
@@ -29,7 +28,14 @@ async function start(scrub = {}) {
   type(context.model, 0, 'b');
   const kept = () =>
     versions.map(({ reason, content }) => [reason, ...sourcesOf(content)]);
-  return { bench, context, kept, versions, policies };
+  return {
+    bench,
+    history: historyOf(context),
+    context,
+    kept,
+    versions,
+    policies
+  };
 }
 
 it.each([
@@ -46,8 +52,8 @@ it.each([
 
 it('lets the user call off a revert whose checkpoint fails', async () => {
   const { bench, context } = await start();
-  bench.intercept = ({ route }) =>
-    route === 'history' && Promise.reject(new Error('No space left'));
+  bench.intercept = ({ route, path }) =>
+    route === 'history' && path && Promise.reject(new Error('No space left'));
   const reverted = context.revert();
   const question = await nextDialog();
   expect(question.text).toContain('No space left');
@@ -68,4 +74,35 @@ it('has the server store no outputs, although small ones may stay in the file', 
   expect(versions).toMatchObject([
     { content: { cells: [{ source: 'ab', outputs: [] }] } }
   ]);
+});
+
+it("does not list someone else's work as the file that was opened", async () => {
+  const { bench, history, kept } = await start();
+  bench.write(notebook([code('theirs')]));
+  await history.keepOpenedVersion();
+  expect(kept()).toEqual([]);
+});
+
+it('keeps the edits of a read-only file that is reloaded', async () => {
+  const { bench, context, kept } = await start();
+  Object.assign(bench.files.get('a.ipynb')!, { writable: false });
+  await context.revert();
+  type(context.model, 0, 'c');
+  await context.revert();
+  expect(context.contentsModel!.writable).toBe(false);
+  expect(kept().at(-1)).toEqual(['Before reverting', 'ac']);
+});
+
+it('tells JupyterLab that a failed checkpoint is no reason to stop opening or saving', async () => {
+  const { bench } = await start();
+  bench.intercept = ({ method, path }) =>
+    method === 'POST' &&
+    path.endsWith('checkpoints') &&
+    Promise.reject(new Error('No space'));
+  const context = await bench.open(notebook([code('b')]), 'b.ipynb');
+  // By this status, JupyterLab knows to go on.
+  await expect(context.createCheckpoint()).rejects.toMatchObject({
+    message: 'No space',
+    response: { status: 403 }
+  });
 });

@@ -1,9 +1,13 @@
 import type { JupyterFrontEnd } from '@jupyterlab/application';
 import { Dialog, showDialog, type ICommandPalette } from '@jupyterlab/apputils';
+import type { IFileBrowserFactory } from '@jupyterlab/filebrowser';
+import type { NotebookPanel } from '@jupyterlab/notebook';
 import type { TranslationBundle } from '@jupyterlab/translation';
+import { historyIcon } from '@jupyterlab/ui-components';
 import type { ReadonlyPartialJSONObject } from '@lumino/coreutils';
 import type { Widget } from '@lumino/widgets';
 import { formatMoment } from '../../host/format';
+import { selectedNotebook } from '../../host/selection';
 import { reveal } from '../../host/shell';
 import { showingFailure } from '../../host/showfailure';
 import type { IComparisons } from '../../tokens';
@@ -18,6 +22,7 @@ interface IOptions {
   app: JupyterFrontEnd;
   model: HistoryModel;
   panel: Widget;
+  browsers: IFileBrowserFactory | null;
   comparisons: IComparisons | null;
   palette: ICommandPalette | null;
   trans: TranslationBundle;
@@ -27,7 +32,7 @@ type Args = ReadonlyPartialJSONObject;
 
 /** The commands that act on the version that is selected in the panel. */
 export function addCommands(options: IOptions): void {
-  const { app, model, panel, comparisons, palette, trans } = options;
+  const { app, model, panel, browsers, comparisons, palette, trans } = options;
   const add = (
     command: string,
     label: string,
@@ -55,7 +60,8 @@ export function addCommands(options: IOptions): void {
   const isRestorable = (): boolean =>
     !!model.selected &&
     !model.selected.problem &&
-    !!model.history?.context.contentsModel?.writable;
+    (model.selected.unsaved ||
+      !!model.history?.context.contentsModel?.writable);
   /** The index in the selected version of the notebook's active cell. */
   const activeCell = (): number | undefined =>
     model.differences?.rows.find(
@@ -75,6 +81,32 @@ export function addCommands(options: IOptions): void {
     },
     { id: { type: 'string', description: 'The version to select' } }
   );
+
+  app.commands.addCommand(CommandIDs.showFileHistory, {
+    label: trans.__('Show History'),
+    icon: historyIcon.bindprops({ stylesheet: 'menuItem' }),
+    describedBy: {
+      args: {
+        type: 'object',
+        properties: {
+          path: {
+            type: 'string',
+            description: 'By default, the notebook selected in the file browser'
+          }
+        }
+      }
+    },
+    execute: async ({ path = selectedNotebook(browsers) }) => {
+      // A file that does not open lists its versions in a dialog.
+      const opened: NotebookPanel | undefined =
+        path &&
+        (await app.commands.execute('docmanager:open', {
+          path,
+          factory: 'Notebook'
+        }));
+      void opened?.context.ready.then(() => reveal(app, panel));
+    }
+  });
 
   if (comparisons) {
     add(

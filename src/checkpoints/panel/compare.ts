@@ -2,12 +2,11 @@
 import type { NotebookPanel } from '@jupyterlab/notebook';
 import type { TranslationBundle } from '@jupyterlab/translation';
 import { contentOf } from '../../host/document/modelcontent';
-import { formatMoment } from '../../host/format';
 import { showingFailure } from '../../host/showfailure';
 import type { IComparison, IComparisons } from '../../tokens';
 import type { NotebookHistory } from '../notebookhistory';
 import { offerUndo } from '../restorenotice';
-import { titleOf, type IVersion } from '../versions';
+import { describe, type IVersion } from '../versions';
 import type { HistoryModel } from './model';
 
 /** `null` until the selected version has loaded. */
@@ -25,11 +24,7 @@ export function comparisonOf(
     context,
     kind: 'history',
     earlier: {
-      title: trans.__(
-        '%1, %2',
-        titleOf(selected, trans),
-        formatMoment(selected.time)
-      ),
+      title: describe(selected, trans),
       notebook: content
     },
     current: {

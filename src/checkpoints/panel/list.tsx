@@ -76,6 +76,11 @@ function Version(props: IProps & { version: IVersion }): React.ReactElement {
     }
   }, [isSelected]);
   const title = titleOf(version, trans);
+  const details = [
+    title,
+    formatTime(version.time, { timeStyle: 'medium' }),
+    version.size && formatSize(version.size + (version.results ?? 0))
+  ];
   return (
     <div
       ref={node}
@@ -86,18 +91,13 @@ function Version(props: IProps & { version: IVersion }): React.ReactElement {
       data-kind={
         version.problem ? 'damaged' : version.name ? 'named' : version.kind
       }
-      title={title}
+      title={details.filter(Boolean).join(' · ')}
       onClick={() => void model.select(version.id)}
     >
-      <time dateTime={version.time}>
-        {formatTime(version.time, { timeStyle: 'medium' })}
-      </time>
       <span className="jp-nbscribe-history-title">{title}</span>
-      {!!version.size && (
-        <span className="jp-nbscribe-history-size">
-          {formatSize(version.size)}
-        </span>
-      )}
+      <time dateTime={version.time}>
+        {formatTime(version.time, { timeStyle: 'short' })}
+      </time>
     </div>
   );
 }

@@ -44,6 +44,7 @@ export class HistoryModel extends VDomModel {
     if (!isSameFile) {
       Signal.disconnectReceiver(this);
       this.history?.changed.connect(this._onHistoryChanged, this);
+      this.history?.rewritten.connect(this._onRewritten, this);
       this.history?.file.edits.changed.connect(this._onEdited, this);
       this.versions = null;
       this.listError = '';
@@ -122,6 +123,10 @@ export class HistoryModel extends VDomModel {
     if (this._isVisible) {
       void this.refresh();
     }
+  }
+
+  private _onRewritten(): void {
+    void this.select(this._selectedId);
   }
 
   private _onEdited(): void {

@@ -5,6 +5,7 @@ import {
 } from '@jupyterlab/application';
 import { ICommandPalette } from '@jupyterlab/apputils';
 import { IEditorServices } from '@jupyterlab/codeeditor';
+import { IFileBrowserFactory } from '@jupyterlab/filebrowser';
 import { INotebookTracker } from '@jupyterlab/notebook';
 import { IRenderMimeRegistry } from '@jupyterlab/rendermime';
 import { ITranslator, nullTranslator } from '@jupyterlab/translation';
@@ -25,6 +26,7 @@ export const historyPlugin: JupyterFrontEndPlugin<void> = {
     IHistories,
     IInlineValues,
     IComparisons,
+    IFileBrowserFactory,
     ICommandPalette,
     ILayoutRestorer,
     ITranslator
@@ -37,6 +39,7 @@ export const historyPlugin: JupyterFrontEndPlugin<void> = {
     historyOf: IHistories<NotebookHistory> | null,
     inlineValues: IInlineValues | null,
     comparisons: IComparisons | null,
+    browsers: IFileBrowserFactory | null,
     palette: ICommandPalette | null,
     restorer: ILayoutRestorer | null,
     translator: ITranslator | null
@@ -61,7 +64,7 @@ export const historyPlugin: JupyterFrontEndPlugin<void> = {
     // A side panel, since Notebook 7 has room for only the notebook in its main area.
     app.shell.add(panel, 'right', { rank: 500, type: 'Notebook History' });
     restorer?.add(panel, panel.id);
-    addCommands({ app, model, panel, comparisons, palette, trans });
+    addCommands({ app, model, panel, browsers, comparisons, palette, trans });
     if (comparisons) {
       followSelection(model, comparisons, trans);
     }

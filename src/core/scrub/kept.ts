@@ -1,6 +1,7 @@
 // What a save scrubbed, as the editor's store holds it; docs/kept-outputs.md has the format.
 import { digest } from '../digest';
-import { omit, type JsonObject } from '../json';
+import { codeAbove } from '../expressions/origin';
+import { isJsonObject, omit, type JsonObject } from '../json';
 import { PLAIN_ACCESS } from '../notebook/access';
 import { withoutOutputs } from '../notebook/results';
 import {
@@ -26,6 +27,10 @@ export interface IKeptCell extends ICellIdentity {
   readonly removed?: JsonObject;
   /** Set for a cell of another version of the file, such as that of another branch. */
   readonly parked?: boolean;
+  /** The digest of the file's code above the cell, when its results were first saved. */
+  readonly above?: string;
+  /** Set for a parked cell whose results those of other code have replaced. */
+  readonly superseded?: boolean;
 }
 
 export interface IManifest {
@@ -46,6 +51,11 @@ const MAX_PARKED = 1000;
 export function keptIdentity(cell: JsonObject): ICellIdentity {
   const identity = identify(cell);
   return { ...identity, content: digest(identity.content) };
+}
+
+/** The digest of the code above each cell, and then that of all the code. */
+export function codeAboveEach(cells: readonly JsonObject[]): string[] {
+  return codeAbove([...cells, {}]).map(({ whole }) => whole);
 }
 
 /** Each cell of `notebook`, and what is left of it in `result`, if anything. */
@@ -71,10 +81,13 @@ export function keep(
   result: Pick<IScrubResult, 'notebook' | 'findings'>
 ): IManifest {
   const found = new Set(result.findings.map(f => `${f.cell} ${f.kind}`));
+  const aboves = codeAboveEach(cellsOf(result.notebook));
+  let place = 0;
   const cells = cellPairs(notebook, result).map(
     ([cell, left], index): IKeptCell => {
       const lost = (kind: string): boolean => found.has(`${index} ${kind}`);
       const isRemoved = lost('tagged-cell');
+      const above = aboves[left ? place++ : place];
       if (lost('empty-cell')) {
         return { ...keptIdentity(cell), parked: true };
       }
@@ -85,6 +98,7 @@ export function keep(
           : undefined;
       const entry = {
         ...keptIdentity(cell),
+        above,
         ...(blob && { blob, trusted: metadataOf(cell).trusted === true }),
         ...((isRemoved || lost('execution-count')) && {
           count: cell.execution_count as number | null
@@ -128,6 +142,7 @@ export function matchKept(
 export function park(entries: readonly IKeptCell[]): IKeptCell[] {
   return entries
     .filter(entry => entry.blob || entry.removed)
+    .sort((a, b) => Number(!!a.superseded) - Number(!!b.superseded))
     .slice(0, MAX_PARKED)
     .map(entry => ({ ...entry, parked: true }));
 }
@@ -143,6 +158,22 @@ export function isWorthKeeping(manifest: IManifest): boolean {
 /** One item for each cell, and then those of the widget state. */
 export function blobsOf(manifest: IManifest): (KeptBlob | null | undefined)[] {
   return [...manifest.cells.map(cell => cell.blob), ...manifest.widgets];
+}
+
+/** Those of the blobs, as the server sends them, that are sound. */
+export function parseBlobs(
+  texts: Record<string, string>
+): Map<string, JsonObject> {
+  return new Map(
+    Object.entries(texts).flatMap(([key, text]) => {
+      try {
+        const payload: unknown = JSON.parse(text);
+        return isJsonObject(payload) ? [[key, payload] as const] : [];
+      } catch {
+        return [];
+      }
+    })
+  );
 }
 
 function lacking(

@@ -10,6 +10,7 @@ import {
 } from '../notebook/cells';
 import { tagsOf } from './directives';
 import {
+  codeAboveEach,
   keptIdentity,
   matchKept,
   park,
@@ -20,6 +21,7 @@ import {
 import type { IScrubOptions } from './options';
 import { withCarriedOrigins } from './origins';
 import { restoreOutputs } from './restore';
+import { preferOwnResults } from './superseded';
 import { SYNAPSE_KEY } from './synapse';
 import { mergeWidgets } from './widgets';
 
@@ -40,7 +42,7 @@ export interface IPairing {
 export function pair(
   notebook: JsonObject,
   manifest: IManifest,
-  options: IScrubOptions | null
+  options: Pick<IScrubOptions, 'scrubOnSave' | 'removeTaggedCells'> | null
 ): IPairing {
   const own = cellsOf(notebook);
   const matches = matchKept(own, manifest.cells);
@@ -65,6 +67,14 @@ export function pair(
         entry
       });
     } else {
+      // An edited cell keeps its place above a removed one, or the values below would be outdated.
+      const next = own[after + 1];
+      const isEdited =
+        next &&
+        next.id === entry.id &&
+        !entry.parked &&
+        (matches[after + 1]?.parked ?? true);
+      after += isEdited ? 1 : 0;
       unmatched.push(entry);
     }
   }
@@ -77,15 +87,19 @@ export function pair(
     ...withMetadata(notebook, manifest.metadata),
     cells: rows.map(({ cell, entry }) => withMetadata(cell, entry?.metadata))
   };
+  const aboves = codeAboveEach(own);
   const indices = rows.map(({ at }) => at);
   return {
     notebook:
       rows.length > own.length
         ? withCarriedOrigins(whole, own, indices, PLAIN_ACCESS)
         : whole,
-    entries: rows.map(({ entry }) => entry),
     places: indices,
-    parked: park(unmatched)
+    ...preferOwnResults(
+      rows.map(({ entry }) => entry),
+      indices.map(at => aboves[Math.ceil(at)]),
+      unmatched
+    )
   };
 }
 
@@ -166,5 +180,22 @@ function isRemainder(cell: JsonObject, donor: JsonObject): boolean {
     uncounted(cell).every(output =>
       kept.some(other => isSameJson(output, other))
     )
+  );
+}
+
+/** `notebook` with all that `manifest` has for it, whatever the options are now. */
+export function withAllKept(
+  notebook: JsonObject,
+  manifest: IManifest,
+  payloadOf: (blob: KeptBlob) => JsonObject | undefined
+): JsonObject {
+  const removeTaggedCells = manifest.cells.flatMap(({ removed }) =>
+    removed ? tagsOf(metadataOf(removed)).map(String) : []
+  );
+  const options = { scrubOnSave: true, removeTaggedCells };
+  return reattach(
+    pair(notebook, manifest, options),
+    manifest.widgets,
+    payloadOf
   );
 }
