@@ -41,6 +41,7 @@ export class SaveStatus extends Widget {
       this._lastCheckpoint = this._shown = undefined;
       value?.changed.connect(this._render, this);
       value?.history.changed.connect(this._fetchSoon, this);
+      void value?.file.context.ready.then(() => this._render());
       this._requests++;
       this._fetchSoon();
       this._render();
@@ -55,6 +56,11 @@ export class SaveStatus extends Widget {
   private _fetch(): void {
     const context = this._autosaver?.file.context;
     const request = ++this._requests;
+    const known = this._autosaver?.history.latestTime;
+    if (known) {
+      this._lastCheckpoint = known;
+      return this._render();
+    }
     context?.ready
       .then(() => (request === this._requests ? context.listCheckpoints() : []))
       .then(checkpoints => {
@@ -70,8 +76,10 @@ export class SaveStatus extends Widget {
   private _render(): void {
     const autosaver = this._autosaver;
     const trans = this._trans;
-    this._button.toggleAttribute('hidden', !autosaver || autosaver.isDisposed);
-    if (!autosaver || autosaver.isDisposed) {
+    // A file that has not opened is neither saved nor unsaved.
+    const isOpen = !autosaver?.isDisposed && !!autosaver?.file.context.isReady;
+    this._button.toggleAttribute('hidden', !isOpen);
+    if (!autosaver || !isOpen) {
       return;
     }
     const { file, obstacle, interval, effectiveInterval } = autosaver;

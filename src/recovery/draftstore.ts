@@ -8,6 +8,7 @@ import {
   type UseStore
 } from 'idb-keyval';
 import { isJsonObject } from '../core/json';
+import { withoutResults } from '../core/notebook/results';
 import { untrustedNotebook, type INotebook } from '../core/notebook/value';
 import type { Bulk, IDraftContent } from './draft';
 
@@ -82,6 +83,22 @@ export class DraftStore {
 
   delete(id: string): Promise<void> {
     return delMany([INFO + id, CONTENT + id, BASE + id], this._store);
+  }
+
+  /** Leave only the sources in the drafts of a notebook. A malformed one is deleted. */
+  async eraseOutputs(server: string, path: string): Promise<void> {
+    for (const info of await this.list()) {
+      if (info.server === server && info.path === path) {
+        await this.read(info.id).then(
+          ({ notebook, omitted }) =>
+            this.write(info, {
+              notebook: untrustedNotebook(withoutResults(notebook)),
+              omitted: [...new Set<Bulk>(['outputs', ...omitted])]
+            }),
+          () => this.delete(info.id)
+        );
+      }
+    }
   }
 
   /** Drop the drafts that are too old or too many. */

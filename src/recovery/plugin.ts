@@ -17,17 +17,18 @@ import {
 } from '../host/notebooks';
 import { showingFailure } from '../host/showfailure';
 import { bundleOf } from '../host/translation';
-import { COMPARE_VERSION, IHistories } from '../tokens';
+import { COMPARE_VERSION, IDrafts, IHistories } from '../tokens';
 import { MAX_DRAFT_SIZE } from './draft';
 import { DraftTooLargeError } from './draftkeeper';
 import { DraftStore } from './draftstore';
 import { Recovery } from './recovery';
 
-export const recoveryPlugin: JupyterFrontEndPlugin<void> = {
+export const recoveryPlugin: JupyterFrontEndPlugin<IDrafts> = {
   id: 'nbscribe:recovery',
   description:
     'Keeps unsaved edits in the browser, and offers them after a crash.',
   autoStart: true,
+  provides: IDrafts,
   requires: [INotebookTracker],
   optional: [IHistories, ICommandPalette, ITranslator],
   activate: (
@@ -36,15 +37,16 @@ export const recoveryPlugin: JupyterFrontEndPlugin<void> = {
     historyOf: IHistories | null,
     palette: ICommandPalette | null,
     translator: ITranslator | null
-  ): void => {
-    if (!historyOf) {
-      return;
-    }
+  ): IDrafts => {
     const trans = bundleOf(translator);
     const { commands, serviceManager } = app;
     const store = new DraftStore();
     const { baseUrl } = serviceManager.serverSettings;
     const server = `${baseUrl} ${PageConfig.getOption('serverRoot')}`;
+
+    if (!historyOf) {
+      return { eraseOutputs: path => store.eraseOutputs(server, path) };
+    }
 
     const warn = (context: NotebookContext, error: Error): void => {
       const cause =
@@ -138,5 +140,13 @@ export const recoveryPlugin: JupyterFrontEndPlugin<void> = {
       });
       palette?.addItem({ command, category: trans.__('Notebook History') });
     }
+
+    return {
+      eraseOutputs: async path => {
+        await store.eraseOutputs(server, path);
+        const panel = tracker.find(({ context }) => context.path === path);
+        await (panel && recoveryOf(panel.context).offerAfresh());
+      }
+    };
   }
 };

@@ -42,6 +42,12 @@ export class Recovery implements IDisposable {
     }
   }
 
+  /** Read the draft on offer again, as the stored one has changed. */
+  offerAfresh(): Promise<void> {
+    this._withdraw();
+    return this._offerNext();
+  }
+
   dispose(): void {
     this._keeper.dispose();
     Signal.clearData(this);
