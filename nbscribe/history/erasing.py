@@ -13,7 +13,7 @@ from tornado.web import HTTPError, authenticated
 
 from nbscribe.git.extension import forget_outputs
 from nbscribe.scrub.store import OutputStore
-from nbscribe.server.jupytext import is_jupytext
+from nbscribe.server.jupytext import is_jupytext, notebook_of
 from nbscribe.server.routes import ContentsHandler
 from nbscribe.storage.atomic import write_atomically
 
@@ -32,6 +32,12 @@ class EraseOutputsHandler(ContentsHandler):
     async def delete(self, path: str) -> None:
         """Answer with the places that may still hold outputs. The notebook need not exist."""
         await self.check_target(path)
+        unreached = await self._erase(path)
+        if paired := notebook_of(self.contents_manager, path):
+            unreached += await self._erase(paired)
+        await self.finish({"unreached": unreached})
+
+    async def _erase(self, path: str) -> list[dict[str, str]]:
         manager: Any = self.contents_manager
         notebook = Path(manager.root_dir, path.strip("/"))
         if notebook.is_dir():
@@ -50,7 +56,7 @@ class EraseOutputsHandler(ContentsHandler):
         await asyncio.to_thread(eraser.clear_stores)
         with eraser.reaching("git"):
             await asyncio.wrap_future(forget_outputs(notebook))
-        await self.finish({"unreached": eraser.unreached})
+        return eraser.unreached
 
 
 class _Eraser:

@@ -13,12 +13,21 @@ def is_paired(manager: Any, path: str) -> bool:
     return path.strip("/") in getattr(manager, "paired_notebooks", ())
 
 
+def notebook_of(manager: Any, path: str) -> str | None:
+    """The notebook that holds the outputs of the script at `path`, if it is paired with one."""
+    if not is_paired(manager, path) or path.endswith(".ipynb"):
+        return None
+    notebook = _beside(path)
+    return notebook if is_paired(manager, notebook) else None
+
+
 def renamed_files(manager: Any, old: str, new: str) -> list[tuple[str, str]]:
     """The paths that a rename has changed: that of a script takes its notebook along."""
-    renamed = [(old, new)]
-    if is_paired(manager, new) and not old.endswith(".ipynb"):
-        was, now = (Path(path).with_suffix(".ipynb").as_posix() for path in (old, new))
-        root = Path(manager.root_dir)
-        if is_paired(manager, now) and not (root / was.strip("/")).exists():
-            renamed.append((was, now))
-    return renamed
+    notebook = notebook_of(manager, new)
+    if notebook and not Path(manager.root_dir, _beside(old)).exists():
+        return [(old, new), (_beside(old), notebook)]
+    return [(old, new)]
+
+
+def _beside(script: str) -> str:
+    return Path(script.strip("/")).with_suffix(".ipynb").as_posix()

@@ -1,5 +1,10 @@
 import { expect } from '@playwright/test';
-import { restore, sourcesOnScreen, titlesOf } from '../support/history';
+import {
+  placesWith,
+  restore,
+  sourcesOnScreen,
+  titlesOf
+} from '../support/history';
 import { code, md, notebook } from '../support/notebooks';
 import { installed, test, visit } from './installed';
 
@@ -138,11 +143,25 @@ test('beside Jupytext, history and trust work for plain and paired notebooks', a
   await lab.command('nbscribe:undo-restore');
   expect(lab.text('paired.py')).toContain('x = 5\n');
 
-  await lab.stopListing();
+  await lab.closeAll();
   await lab.page.evaluate(() =>
     window.jupyterapp.serviceManager.contents.rename('paired.py', 'moved.py')
   );
   await visit(lab, 'moved.ipynb');
   await restore(lab, 'Sent');
   await expect(lab.values).toHaveText('21');
+
+  // Erasing the outputs of the script reaches those of its notebook.
+  expect(placesWith(lab, 'nbscribe.value')).not.toEqual([]);
+  for (const name of [
+    'plain.ipynb',
+    'plain-copy.ipynb',
+    'paired-copy.ipynb',
+    'moved.py'
+  ]) {
+    await fetch(`${server.url}/nbscribe/erase-outputs/${name}`, {
+      method: 'DELETE'
+    });
+  }
+  expect(placesWith(lab, 'nbscribe.value')).toEqual([]);
 });
