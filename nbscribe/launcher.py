@@ -2,6 +2,7 @@
 
 # Python's start-up is added to every run, so this avoids pathlib, shutil and subprocess.
 # ruff: noqa: PTH113, PTH118, PTH120
+import gc
 import os
 import sys
 from importlib.machinery import PathFinder
@@ -38,10 +39,12 @@ def expand_wildcards(arguments: list[str]) -> list[str]:
     return [name for word in arguments for name in expand(word)]
 
 
-def skip_slow_imports() -> None:
+def prepare_process() -> None:
     """For a process of our own, before it imports nbformat."""
     # jsonschema spends a second on this optional grammar of addresses, which no notebook needs.
     sys.modules.setdefault("rfc3987_syntax", None)  # type: ignore[arg-type]
+    # A notebook is very many small objects, which the collector would scan again and again.
+    gc.set_threshold(100_000)
 
 
 def main() -> int:
@@ -49,7 +52,7 @@ def main() -> int:
     if len(arguments) == 2 and arguments[0] == "help":
         arguments = [arguments[1], "--help"]
     if arguments and arguments[0] in _PYTHON_COMMANDS:
-        skip_slow_imports()
+        prepare_process()
         from nbscribe.reports.cli import main as run_in_python
 
         return run_in_python(expand_wildcards(arguments) if _WINDOWS else arguments)

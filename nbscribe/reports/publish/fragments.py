@@ -121,12 +121,19 @@ class Fragments:
 
     def _image_note(self, address: str, error: Unreadable) -> str:
         is_named = address and not address.startswith("data:")
-        return self._job.note(f"the image {address[:200]}" if is_named else "an image", str(error))
+        return self._job.note(
+            f"the image {_shown(address)}" if is_named else "an image", str(error)
+        )
 
     def _embed_note(self, element: Tag) -> str:
         address = str(element.get("src", ""))
-        name = f" ({address[:200]})" if address and not address.startswith("data:") else ""
+        name = f" ({_shown(address)})" if address and not address.startswith("data:") else ""
         return self._job.note(f"embedded content{name}", "a report cannot hold it")
+
+
+def _shown(address: str) -> str:
+    """For a note that the reader sees: without a password, or a query that may hold a token."""
+    return re.sub(r"(?<=//)[^/]*@|\?.*", "", address)[:200]
 
 
 def _simplify(element: Tag) -> None:

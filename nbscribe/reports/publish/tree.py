@@ -37,10 +37,15 @@ def walk(tree: Any, change: Callable[[Node], list[Node] | None]) -> Any:
     if not isinstance(tree, list):
         return tree
     result: list[Any] = []
+    # Most nodes are words and spaces, for which a call each would take a tenth of a report's time.
     for item in tree:
-        item = walk(item, change)
-        changed = change(item) if isinstance(item, dict) and "t" in item else None
-        result += [item] if changed is None else changed
+        if isinstance(item, dict) and "t" in item:
+            if isinstance(content := item.get("c"), (list, dict)):
+                item = {"t": item["t"], "c": walk(content, change)}
+            changed = change(item)
+            result += [item] if changed is None else changed
+        else:
+            result.append(walk(item, change) if isinstance(item, (list, dict)) else item)
     return result
 
 

@@ -8,11 +8,11 @@ import json
 import sys
 from pathlib import Path
 
-from nbscribe.launcher import skip_slow_imports
+from nbscribe.launcher import prepare_process
 
 
 def main() -> None:
-    skip_slow_imports()
+    prepare_process()
     from nbscribe.reports.arguments import Failure
     from nbscribe.reports.notebookfile import from_json
 
