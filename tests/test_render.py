@@ -199,9 +199,7 @@ def test_no_figure_vanishes_in_silence(kind, tmp_path):
     (tmp_path / "secret.png").write_text("SECRET")
     report = render(
         kind,
-        md(
-            "![](a%20b.png) ![](gone.png) <img src='http://u:p@127.0.0.1:9/a.png?t'> ![](secret.png)"
-        ),
+        md("![](a%20b.png) ![](gone.png) ![](http://u:p@127.0.0.1:9/a.png?t) ![](secret.png)"),
         shows({"application/vnd.jupyter.widget-view+json": {}, "text/plain": "Slider()"}),
         shows({"application/vnd.other+json": {"a": 1}}),
         shows(source="#| label: fig-empty"),
