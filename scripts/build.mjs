@@ -68,7 +68,8 @@ function quickBuiltins() {
   const onFirstCall = {
     'node:child_process': ['spawnSync'],
     'node:crypto': ['createHash'],
-    'node:os': ['homedir', 'tmpdir']
+    'node:os': ['homedir', 'tmpdir'],
+    'node:v8': ['setFlagsFromString']
   };
   /** @param {string} id */
   const standIn = id =>

@@ -3,6 +3,7 @@ import { identify, matchCells } from '../../core/align/cells';
 import type { JsonObject } from '../../core/json';
 import { cellsOf } from '../../core/notebook/cells';
 import { readNotebook } from '../../core/notebook/read';
+import { noteParsed } from '../compiler';
 import { toFailure } from '../failure';
 import { using, type IInput } from '../io/input';
 import { plural, warn } from '../io/terminal';
@@ -79,6 +80,7 @@ export class Keeper {
     isCheckout: boolean
   ): IInput | undefined {
     const { file } = rules;
+    noteParsed(content.size);
     let parsed, scrubbed;
     try {
       parsed = readNotebook(content);

@@ -4,6 +4,7 @@ import path from 'node:path';
 import type { JsonObject } from '../../core/json';
 import type { IBytes } from '../../core/jsonstream/bytes';
 import { cellsOf } from '../../core/notebook/cells';
+import { noteParsed } from '../compiler';
 import { openFile, using, type IInput } from '../io/input';
 import { copy, replaceFile } from '../io/output';
 import { warn } from '../io/terminal';
@@ -273,6 +274,7 @@ function readVersion(
   try {
     const input = openFile(file);
     opened.push(input);
+    noteParsed(input.bytes.size);
     const { notebook } = readNotebook(input.bytes);
     cellsOf(notebook);
     return notebook;

@@ -2,6 +2,7 @@
 import type { IBytes } from '../../core/jsonstream/bytes';
 import { readNotebook, type INotebookFile } from '../../core/notebook/read';
 import type { IScrubResult } from '../../core/scrub/rules';
+import { noteParsed } from '../compiler';
 import { inMemory } from '../io/input';
 import { copy, type Emit } from '../io/output';
 import { checkByShape, cleanByShape, type ICleaned } from '../shapes/scrub';
@@ -65,6 +66,7 @@ export function cleaner(
 }
 
 function parseAndScrub(bytes: IBytes, rules: Rules): IParsed {
+  noteParsed(bytes.size);
   const file = readNotebook(inMemory(bytes));
   return { file, result: rules.scrub(file.notebook) };
 }

@@ -9,6 +9,7 @@ import { cellsOf, hasWorksheets, mapCells } from '../../core/notebook/cells';
 import { hasCrlf, readNotebook } from '../../core/notebook/read';
 import type { IScrubOptions } from '../../core/scrub/options';
 import type { IFinding as IScrubFinding } from '../../core/scrub/rules';
+import { noteOutlined } from '../compiler';
 import { checkFindings, type IFinding } from '../notebook/findings';
 import type { Rules } from '../notebook/rules';
 import { outline, SLOTS, type IOutline } from './outline';
@@ -78,6 +79,7 @@ export function cleanByShape(
   try {
     const crlf = hasCrlf(bytes) && rules.keepsCrlf;
     const outlined = outline(bytes, crlf);
+    noteOutlined(outlined.sample.size);
     const { notebook, findings, options } = rules.scrub(readSample(outlined));
     const cleaned =
       findings.length > 0
@@ -125,12 +127,16 @@ function forAllCells(
     );
   }
   const all: IFinding[] = [];
-  for (let cell = 1; ofShape.length > 0 && cell <= shapes.length; cell++) {
-    const own = ofShape[shapes[cell - 1]];
-    for (let at = 0; own && at < own.length; at++) {
-      const { kind, names } = own[at];
-      all.push(names ? { kind, cell, names } : { kind, cell });
-    }
+  if (ofShape.length > 0) {
+    // A small function is much cheaper for V8 to optimize than a loop in this one.
+    shapes.forEach((shape, index) => {
+      const own = ofShape[shape];
+      for (let at = 0; own && at < own.length; at++) {
+        const { kind, names } = own[at];
+        const cell = index + 1;
+        all.push(names ? { kind, cell, names } : { kind, cell });
+      }
+    });
   }
   return all.concat(ofNotebook);
 }
