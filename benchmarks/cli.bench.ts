@@ -8,7 +8,9 @@ import { corpus, NO_CORPUS } from '../ui-tests/support/corpus';
 import { PROJECT, PYTHON } from '../ui-tests/support/server';
 import { peerEnvironment, race, report } from './measure';
 
-const NBSCRIBE = [
+/** The command that pip installs, which starts Python and then Node. */
+const NBSCRIBE = [path.join(path.dirname(PYTHON), 'nbscribe')];
+const FROM_NODE = [
   process.execPath,
   path.join(PROJECT, 'nbscribe/bin/nbscribe.cjs')
 ];
@@ -28,6 +30,7 @@ let peers: Record<string, string[]>;
 
 test.beforeAll(() => {
   folder = fs.mkdtempSync(path.join(os.tmpdir(), 'nbscribe-bench-'));
+  fs.writeFileSync(path.join(folder, 'empty.cjs'), '');
   const python = peerEnvironment('cleaners', [
     'nb-clean',
     'nbwipers',
@@ -51,7 +54,7 @@ test.afterAll(() => fs.rmSync(folder, { recursive: true }));
 /** The milliseconds that a command takes, and what it says on standard error. */
 function run(
   [program, ...args]: string[],
-  { cwd = folder, input = os.devNull } = {}
+  { cwd = folder, input = os.devNull, expected = 0 } = {}
 ) {
   const stdin = fs.openSync(input, 'r');
   // `cat` stands for merely reading the input.
@@ -65,7 +68,7 @@ function run(
   });
   const time = performance.now() - start;
   fs.closeSync(stdin);
-  expect(status, `${program}: ${stderr}`).toBe(0);
+  expect(status, `${program}: ${stderr}`).toBe(expected);
   return { time, stderr: String(stderr) };
 }
 
@@ -97,6 +100,27 @@ async function compare(
     report(`${title}, to ${name}`, times.nbscribe, times[name], target);
   }
   return times;
+}
+
+/** Race nb-clean, which is spared the start of Node and Python, and allow nbscribe for those. */
+async function compareWithStarts(
+  title: string,
+  args: string[],
+  options: Parameters<typeof run>[1]
+) {
+  const times = await race(15, {
+    nbscribe: () => run([...NBSCRIBE, ...args], options).time,
+    peer: () => run([peers['nb-clean'][0], ...args], options).time,
+    node: () => run([process.execPath, 'empty.cjs']).time,
+    python: () => run([PYTHON, '-c', '']).time
+  });
+  report(`${title}, to nb-clean`, times.nbscribe, times.peer, 'none');
+  report(
+    `${title}, to nb-clean and both starts`,
+    times.nbscribe,
+    times.peer + times.node + times.python,
+    'at most 1'
+  );
 }
 
 const OUTPUTS = {
@@ -157,7 +181,8 @@ print(resource.getrusage(resource.RUSAGE_CHILDREN).ru_maxrss, file=sys.stderr)`;
   report(`${title}, peak memory`, bytes / 1e6, 100, 'under 1', 'MB');
 }
 
-test('git add of 200 real notebooks', async () => {
+/** A folder of 136 notebooks, made from the 34 largest real ones. */
+function writeRealNotebooks(name: string): string {
   // Those with outputs that every tool accepts; the ones in Rust are the strictest.
   const { nbstripout, jq, ...strict } = peers;
   const files = corpus().filter(file => {
@@ -168,16 +193,17 @@ test('git add of 200 real notebooks', async () => {
     };
     return (
       options.input.includes('"output_type"') &&
-      [[...NBSCRIBE, 'clean'], ...Object.values(strict)].every(
+      [[...FROM_NODE, 'clean'], ...Object.values(strict)].every(
         ([program, ...args]) => spawnSync(program, args, options).status === 0
       )
     );
   });
   test.skip(files.length === 0, NO_CORPUS);
-  const cwd = path.join(folder, 'repository');
+  files.sort((a, b) => fs.statSync(b).size - fs.statSync(a).size).splice(34);
+  const cwd = path.join(folder, name);
   fs.mkdirSync(cwd);
   let size = 0;
-  for (let index = 0; index < 200; index++) {
+  for (let index = 0; index < 136; index++) {
     // Git would write equal notebooks only once.
     const text = fs
       .readFileSync(files[index % files.length], 'utf8')
@@ -186,8 +212,33 @@ test('git add of 200 real notebooks', async () => {
     size += Buffer.byteLength(text);
   }
   console.log(
-    `200 notebooks of ${(size / 1e6).toFixed(1)} MB, from ${files.length} real ones`
+    `136 notebooks of ${(size / 1e6).toFixed(1)} MB, from ${files.length} real ones`
   );
+  return cwd;
+}
+
+test('clean of 10,000 small cells', async () => {
+  const cells = Array.from({ length: 10_000 }, (_, at) => ({
+    cell_type: 'code',
+    execution_count: at + 1,
+    id: `cell-${at}`,
+    metadata: {},
+    outputs: [{ name: 'stdout', output_type: 'stream', text: [`${at}\n`] }],
+    source: [`x = ${at}\n`, 'print(x)']
+  }));
+  const input = path.join(folder, 'cells.ipynb');
+  const notebook = { cells, metadata: {}, nbformat: 4, nbformat_minor: 5 };
+  fs.writeFileSync(input, JSON.stringify(notebook, null, 1));
+  await compareWithStarts('10,000 cells', ['clean'], { input });
+});
+
+test('check of 136 real notebooks', async () => {
+  const cwd = writeRealNotebooks('checked');
+  await compareWithStarts('check', ['check', '.'], { cwd, expected: 1 });
+});
+
+test('git add of 136 real notebooks', async () => {
+  const cwd = writeRealNotebooks('repository');
   const add = (command: string[]) => {
     fs.rmSync(path.join(cwd, '.git'), { recursive: true, force: true });
     run(['git', 'init'], { cwd });
@@ -233,25 +284,18 @@ test('one small notebook', async () => {
     output_type: 'stream',
     text: ['42\n']
   });
-  const empty = path.join(folder, 'empty.cjs');
-  fs.writeFileSync(empty, '');
   const commands = {
     nbscribe: [...NBSCRIBE, 'clean'],
-    launcher: [path.join(path.dirname(PYTHON), 'nbscribe'), 'clean'],
-    node: [process.execPath, empty]
+    direct: [...FROM_NODE, 'clean'],
+    node: [process.execPath, 'empty.cjs']
   };
   const measure = (command: string[]) => run(command, { input }).time;
   const times = await compare(title, 41, commands, measure, 'none');
   report(
-    `${title}, to an empty Node`,
-    times.nbscribe,
+    `${title} straight from Node, to an empty Node`,
+    times.direct,
     times.node,
     'at most 1.5'
   );
-  report(
-    `${title} through Python, to an empty Node`,
-    times.launcher,
-    times.node,
-    'none'
-  );
+  report(`${title}, to an empty Node`, times.nbscribe, times.node, 'none');
 });
