@@ -42,6 +42,7 @@ any unresolved merge conflicts. Exit with 1 if there is anything.
     const rulebook = new Rulebook(args.rules);
     const isJson = args.switches.has('json');
     const reports: IReport[] = [];
+    let isDirty = false;
     const rulesFor = (file: string, bytes: IBytes): Rules => {
       try {
         return rulebook.rulesFor(file);
@@ -53,8 +54,10 @@ any unresolved merge conflicts. Exit with 1 if there is anything.
     };
     const inspect = (file: string, bytes: IBytes): void => {
       const findings = findingsOf(bytes, rulesFor(file, bytes));
-      reports.push({ file, findings });
-      if (!isJson && findings.length > 0) {
+      isDirty ||= findings.length > 0;
+      if (isJson) {
+        reports.push({ file, findings });
+      } else if (findings.length > 0) {
         say(
           findings.map(item => `${file}: ${describeFinding(item)}`).join('\n')
         );
@@ -73,7 +76,6 @@ any unresolved merge conflicts. Exit with 1 if there is anything.
         `${JSON.stringify({ version: 1, files: reports }, null, 2)}\n`
       );
     }
-    const isDirty = reports.some(({ findings }) => findings.length > 0);
     return exitCode || (isDirty ? Exit.dirty : Exit.ok);
   }
 };

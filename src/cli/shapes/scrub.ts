@@ -25,8 +25,9 @@ export interface ICleaned {
 /** No JSON that is written has this character. */
 const MARK = '\0';
 
-/** Signs of what the reader gives otherwise than `JSON.parse`: spelt numbers, and widget state. */
-const NEEDS_READER = /[:,[]\s*(?:-|\d+[.eE]|\d{16})|widget/;
+const WIDGET_STATE = /"(?:widgets|synapse_widget)"/;
+const SPELT_NUMBER = /[:,[]\s*(?:-|\d+[.eE]|\d{16})/;
+const STRING = /"[^"\\]*(?:\\.[^"\\]*)*"/g;
 
 class CutText extends Verbatim {
   override toString(): never {
@@ -93,7 +94,7 @@ export function cleanByShape(
 
 function readSample({ sample, cuts }: IOutline): JsonObject {
   const text = Buffer.from(sample.slice(0, sample.size)).toString();
-  const notebook = NEEDS_READER.test(text)
+  const notebook = needsReader(text)
     ? readNotebook(sample).notebook
     : (JSON.parse(text) as JsonObject);
   if (hasWorksheets(notebook)) {
@@ -112,6 +113,14 @@ function readSample({ sample, cuts }: IOutline): JsonObject {
     }
   });
   return notebook;
+}
+
+/** Whether the text may hold what the reader gives otherwise than `JSON.parse` does. */
+function needsReader(text: string): boolean {
+  return (
+    WIDGET_STATE.test(text) ||
+    (SPELT_NUMBER.test(text) && SPELT_NUMBER.test(text.replace(STRING, '')))
+  );
 }
 
 function forAllCells(
