@@ -1,4 +1,4 @@
-// A notebook's `metadata.nbscribe.data`; docs/data.md describes it.
+// A notebook's `metadata.nbscribe.data`; docs/formats.md describes it.
 import { Notification } from '@jupyterlab/apputils';
 import type { INotebookModel } from '@jupyterlab/notebook';
 import type { TranslationBundle } from '@jupyterlab/translation';

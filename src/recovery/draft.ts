@@ -1,4 +1,4 @@
-// What is kept of a notebook for crash recovery. docs/autosave.md describes the format.
+// What is kept of a notebook for crash recovery. docs/formats.md describes the format.
 import { compareCells } from '../core/align/compare';
 import { mergeNotebooks } from '../core/align/merge/notebook';
 import { omit } from '../core/json';

@@ -1,4 +1,4 @@
-// The drafts in the browser's IndexedDB. docs/autosave.md describes the format.
+// The drafts in the browser's IndexedDB. docs/formats.md describes the format.
 import {
   createStore,
   delMany,

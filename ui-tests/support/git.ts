@@ -18,25 +18,27 @@ export function repositoryOf(lab: Lab) {
   const env = {
     ...server.env,
     GIT_CONFIG_GLOBAL: path.join(server.home, 'no-gitconfig'),
-    GIT_CONFIG_NOSYSTEM: '1'
+    GIT_CONFIG_NOSYSTEM: '1',
+    GIT_AUTHOR_NAME: 'test',
+    GIT_AUTHOR_EMAIL: 'test@example.invalid',
+    GIT_COMMITTER_NAME: 'test',
+    GIT_COMMITTER_EMAIL: 'test@example.invalid',
+    PATH: [path.dirname(server.python), server.env.PATH].join(path.delimiter)
   };
   const run = (cwd: string, program: string, args: string[]) =>
     execFileSync(program, args, { cwd, env, encoding: 'utf8', stdio: 'pipe' });
-  const identity = ['user.name=test', 'user.email=test@example.invalid'];
-  const gitIn = (cwd: string, ...args: string[]) =>
-    run(cwd, 'git', [...identity.flatMap(pair => ['-c', pair]), ...args]);
+  const gitIn = (cwd: string, ...args: string[]) => run(cwd, 'git', args);
   const git = (...args: string[]) => gitIn(mine, ...args);
-  const nbscribe = (...args: string[]) =>
-    run(mine, path.join(path.dirname(server.python), 'nbscribe'), args);
+  const shell = (script: string) => run(mine, 'sh', ['-ec', script]);
   return {
     git,
-    nbscribe,
+    shell,
     status: () => git('status', '--porcelain', '-uno'),
     /** Commit the notebook. */
     init: ({ filter = false } = {}) => {
       git('init', '-q', '-b', 'main');
       if (filter) {
-        nbscribe('add-filter');
+        shell('nbscribe add-filter');
       }
       git('add', FILE);
       git('commit', '-qm', 'Start');

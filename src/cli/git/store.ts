@@ -1,4 +1,4 @@
-// What the filter keeps inside the git folder; docs/git.md describes the format.
+// What the filter keeps inside the git folder; docs/formats.md describes the format.
 import fs from 'node:fs';
 import path from 'node:path';
 import type { JsonObject } from '../../core/json';

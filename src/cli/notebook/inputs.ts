@@ -262,7 +262,7 @@ function valuesOf(cell: JsonObject): string[] {
   });
 }
 
-/** The JSON that the store holds; docs/git.md describes it. */
+/** The JSON that the store holds; docs/formats.md describes it. */
 export function encodeInputs({ notebook, ...rest }: IInputs): JsonObject {
   const indices = (set: ReadonlySet<JsonObject>): number[] =>
     cellsOf(notebook).flatMap((cell, index) => (set.has(cell) ? index : []));

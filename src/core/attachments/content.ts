@@ -1,7 +1,7 @@
 // The file in an attachment or in embedded data. nbscribe/embedded/entries.py is its twin.
 import { isJsonObject, joinLines, type JsonObject } from '../json';
 
-/** An entry of `metadata.nbscribe.data`; docs/data.md describes it. */
+/** An entry of `metadata.nbscribe.data`; docs/formats.md describes it. */
 export interface IEntry {
   /** `content` is base64 for `bytes`, and JSON source for `json`. */
   readonly type: 'bytes' | 'text' | 'json';

@@ -5,7 +5,7 @@ import { limitSize, parseValue, textValue, type Value } from './storedvalue';
 
 const RESULTS_MIME = 'application/vnd.nbscribe.results';
 
-/** A row of nbscribe/kernels/languages.json; docs/kernels.md describes the fields. */
+/** A row of nbscribe/kernels/languages.json; docs/api.md describes the fields. */
 interface ILanguage {
   helper?: string;
   keepsHelper?: boolean;
