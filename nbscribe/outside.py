@@ -1,11 +1,13 @@
 """What only the server can tell the page of other programs: a late write, and git's branch."""
 
 import asyncio
+import inspect
 import shutil
 import subprocess
-from datetime import datetime, timezone
+from datetime import datetime
 from pathlib import Path
 from typing import Any
+from weakref import WeakValueDictionary
 
 from jupyter_server.auth.decorator import authorized
 from jupyter_server.serverapp import ServerApp
@@ -41,23 +43,34 @@ class BranchHandler(ContentsHandler):
         self.finish({"branch": await asyncio.to_thread(branch_of, file.resolve().parent)})
 
 
-def refuse_overtaken_save(
-    model: dict[str, Any], path: str, contents_manager: FileContentsManager, **_: object
-) -> None:
-    """JupyterLab checks the file and writes it in two requests. This guards the time between."""
-    since = model.pop("nbscribe_unmodified_since", None)
+def refuse_overtaken_saves(manager: Any) -> None:
+    """JupyterLab checks a file and writes it in two requests. This guards the time between."""
+    save = manager.save
+    locks: WeakValueDictionary[str, asyncio.Lock] = WeakValueDictionary()
+
+    # A pre-save hook could neither ask the manager, which knows of a paired script, nor lock.
+    async def save_unless_overtaken(model: dict[str, Any], path: str = "") -> Any:
+        since = model.pop("nbscribe_unmodified_since", None)
+        if since is None:
+            return await save(model, path)
+        async with locks.setdefault(path.strip("/"), asyncio.Lock()):
+            if await _is_modified_since(manager, path, str(since)):
+                raise HTTPError(412, f"{path} has changed on disk")
+            return await save(model, path)
+
+    manager.save = save_unless_overtaken
+
+
+async def _is_modified_since(manager: Any, path: str, since: str) -> bool:
     try:
-        seen = datetime.fromisoformat(str(since).replace("Z", "+00:00"))
-        # As the contents manager takes it.
-        modified = Path(contents_manager.root_dir, path.strip("/")).lstat().st_mtime
-        is_overtaken = datetime.fromtimestamp(modified, timezone.utc) > seen
-    except (OSError, TypeError, ValueError):
-        return
-    if is_overtaken:
-        raise HTTPError(412, f"{path} has changed on disk")
+        modified: datetime = (await manager.get(path, content=False))["last_modified"]
+        return modified > datetime.fromisoformat(since.replace("Z", "+00:00"))
+    except (HTTPError, TypeError, ValueError):
+        return False
 
 
 def load_outside(app: ServerApp) -> None:
+    if inspect.iscoroutinefunction(app.contents_manager.save):
+        refuse_overtaken_saves(app.contents_manager)
     if isinstance(app.contents_manager, FileContentsManager):
-        app.contents_manager.register_pre_save_hook(refuse_overtaken_save)
         add_route(app, "branch", BranchHandler)

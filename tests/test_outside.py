@@ -1,3 +1,4 @@
+import asyncio
 import json
 import os
 import subprocess
@@ -47,3 +48,11 @@ async def test_the_branch_of_a_notebook(save, jp_fetch, jp_root_dir):
     assert await branch() == ""
     with pytest.raises(HTTPClientError, match="404"):
         await branch("missing.ipynb")
+
+
+async def test_of_two_saves_from_one_version_only_one_is_written(save):
+    seen = await save("first")
+    results = await asyncio.gather(
+        *(save(source, nbscribe_unmodified_since=seen) for source in "ab"), return_exceptions=True
+    )
+    assert sorted(isinstance(result, HTTPClientError) for result in results) == [False, True]

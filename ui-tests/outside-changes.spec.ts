@@ -6,9 +6,11 @@ import {
   sourcesOnDisk,
   sourcesOnScreen,
   statusOf,
+  titlesOf,
   versionsOf
 } from './support/history';
 import type { Lab } from './support/lab';
+import { SCRUBBED, shown } from './support/scrub';
 
 const AUTOSAVE = 'nbscribe:autosave';
 
@@ -96,6 +98,73 @@ test('what is in sight stays put when cells come and go above it', async ({
   });
   await expect(notice(lab, '4 cells changed on disk')).toBeVisible();
   await expect.poll(top).toBe(before);
+});
+
+test('under scrub on save each branch shows its own results, and git stays clean', async ({
+  lab
+}) => {
+  const { git, init, status } = repositoryOf(lab);
+  await lab.create([code('n = 10; print(n)'), md('N is << n >>.'), md('End')], {
+    metadata: SCRUBBED
+  });
+  await lab.runAll();
+  await lab.save();
+  init();
+  await lab.stopListing();
+  git('switch', '-qc', 'other');
+  await lab.inPanel(({ model }) =>
+    model!.sharedModel.getCell(0).setSource('n = 77; print(n)')
+  );
+  await lab.runAll();
+  await lab.save();
+  git('commit', '-qam', 'Other');
+  await lab.configure(AUTOSAVE, 'interval', 1);
+
+  git('switch', '-q', 'main');
+  await expect(lab.values).toHaveText(['10']);
+  expect(await shown(lab)).toEqual(['10', '', '']);
+  await expect(lab.values).not.toHaveAttribute('data-state', 'stale');
+  await expect(statusOf(lab)).toHaveText(/^Saved/);
+
+  git('switch', '-q', '--orphan', 'empty');
+  await expect(notice(lab, 'The file was removed')).toBeVisible();
+  await expect(statusOf(lab)).toContainText('File is gone');
+  git('switch', '-q', 'other');
+  await expect(lab.values).toHaveText(['77']);
+  await expect(statusOf(lab)).toHaveText(/^Saved/);
+  expect(status()).toBe('');
+
+  await lab.configure(AUTOSAVE, 'interval', 0);
+  const asked = lab.page.waitForResponse(/nbscribe\/branch/);
+  await lab.type(2, ' mine');
+  await asked;
+  git('switch', '-q', 'main');
+  await lab.configure(AUTOSAVE, 'interval', 1);
+  await expect(
+    notice(lab, 'began on “other”, and git is now on “main”')
+  ).toBeVisible();
+  await expect(statusOf(lab)).toContainText('Autosave paused');
+  expect(status()).toBe('');
+  await notice(lab, 'began on').getByText('Save', { exact: true }).click();
+  await expect.poll(() => sourcesOnDisk(lab)[2]).toBe('End mine');
+  expect(lab.text()).not.toContain('stdout');
+});
+
+test('undoing a restore keeps what another program has written since', async ({
+  lab
+}) => {
+  await createWithHistory(lab, [code('a'), code('b')]);
+  await lab.type(0, ' later');
+  await lab.save();
+  await lab.command('nbscribe:show-history');
+  await expect(titlesOf(lab)).toHaveCount(2);
+  await titlesOf(lab).last().click();
+  await lab.command('nbscribe:restore-version');
+  await expectScreen(lab, ['a', 'b']);
+  editFile(lab.file(), cells => (cells[1].source = 'b theirs'));
+  await lab.command('nbscribe:undo-restore');
+  await lab.configure(AUTOSAVE, 'interval', 1);
+  await expect.poll(() => sourcesOnDisk(lab)).toEqual(['a later', 'b theirs']);
 });
 
 test('two tabs share a notebook, and are asked about a line that both changed', async ({

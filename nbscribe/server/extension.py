@@ -9,7 +9,7 @@ from nbscribe.trust.extension import load_trust
 
 
 def _load_jupyter_server_extension(app: ServerApp) -> None:
-    for load in (load_outside, load_trust, load_scrub, load_history, load_git, load_reports):
+    for load in (load_trust, load_scrub, load_history, load_outside, load_git, load_reports):
         try:
             load(app)
         except Exception:

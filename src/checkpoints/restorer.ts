@@ -1,7 +1,12 @@
 import type { INotebookMetadata } from '@jupyterlab/nbformat';
 import type { TranslationBundle } from '@jupyterlab/translation';
 import { compareCells } from '../core/align/compare';
-import { isSameWork, untrustedNotebook } from '../core/notebook/value';
+import {
+  isSameWork,
+  untrustedNotebook,
+  type INotebook
+} from '../core/notebook/value';
+import { takeBack } from '../host/document/arrival';
 import {
   contentOf,
   inheritingTrust,
@@ -43,20 +48,14 @@ export class Restorer {
       throw new Error(this._trans.__('It has no cell %1.', index + 1));
     }
     await this._protectScreen(this._trans.__('Before restoring a cell'));
-    const before = snapshotOf(model).cells;
-    const { current, position } = compareCells(cells, before).find(
+    const before = snapshotOf(model);
+    const { current, position } = compareCells(cells, before.cells).find(
       row => row.earlier?.index === index
     )!;
-    const replaced = current ? [current.cell] : [];
-    spliceCells(model, position, replaced.length, [
+    spliceCells(model, position, current ? 1 : 0, [
       inheritingTrust(model, cells[index], current)
     ]);
-    const { id } = model.cells.get(position);
-    this._undo = async () => {
-      const at = [...model.cells].findIndex(cell => cell.id === id);
-      const place = at < 0 ? Math.min(position, model.cells.length) : at;
-      spliceCells(model, place, at < 0 ? 0 : 1, replaced);
-    };
+    this._undo = this._takingBack(before);
     return position;
   }
 
@@ -89,7 +88,7 @@ export class Restorer {
     const before = snapshotOf(model);
     const metadata = withChoices(notebook.metadata, before.metadata, !!scrub);
     replaceContent(model, { ...notebook, metadata });
-    this._undo = async () => replaceContent(model, before);
+    this._undo = this._takingBack(before);
     if (isDraft(version)) {
       version.onRecovered();
     }
@@ -110,7 +109,7 @@ export class Restorer {
         context.model.sharedModel.setMetadata(metadata as INotebookMetadata);
       }
     };
-    await file.exclusively(async () => {
+    const { kept, before } = await file.exclusively(async () => {
       // The only checkpoint of a stock server is the one to be restored.
       const kept = history.hasStore
         ? await keepOrAsk(history.protectFile(reason), this._trans)
@@ -120,18 +119,35 @@ export class Restorer {
       }
       const before = snapshotOf(context.model);
       await load(version.id);
-      this._undo = async () => {
-        if (kept) {
-          await file.exclusively(() => load(kept));
-          await this._saveIfDue();
-        }
+      return { kept, before };
+    });
+    await this._saveIfDue();
+    const restored = contentOf(context.model);
+    const undoOnScreen = this._takingBack(before);
+    this._undo = async () => {
+      // The earlier file would overwrite what anyone has written since.
+      if (
+        kept &&
+        (await file.checkDisk()) === 'unchanged' &&
+        isSameWork(restored, contentOf(context.model))
+      ) {
+        await file.exclusively(() => load(kept));
+        await this._saveIfDue();
         if (!isSameWork(before, contentOf(context.model))) {
           replaceContent(context.model, before);
         }
-      };
-    });
-    await this._saveIfDue();
+      } else {
+        await undoOnScreen();
+      }
+    };
     history.refresh();
+  }
+
+  /** An undo of what has just changed the screen, which keeps all that is typed or pulled later. */
+  private _takingBack(before: INotebook): () => Promise<void> {
+    const { model } = this._history.context;
+    const after = contentOf(model);
+    return async () => takeBack(model, before, after);
   }
 
   /** The server knows no scrub rules, and no choices that were not saved. A save does. */
