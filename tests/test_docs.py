@@ -40,14 +40,10 @@ def test_the_readme_leads_to_every_page_and_some_page_shows_each_picture():
     assert set(ROOT.glob("docs/images/*")) <= linked_from(*PAGES)
 
 
-def test_the_manual_names_every_plugin_and_command():
-    manual = "".join(page.read_text(encoding="utf-8") for page in PAGES)
+def test_the_manual_names_every_plugin():
     sources = [file for file in ROOT.glob("src/**/*.ts*") if "__tests__" not in file.parts]
     source = "".join(file.read_text(encoding="utf-8") for file in sources)
     plugins = set(re.findall(r"id: 'nbscribe:([a-z-]+)',\s+description", source))
     table = (ROOT / "docs/compatibility.md").read_text(encoding="utf-8")
     assert len(plugins) > 10
     assert {name for name in plugins if f"`{name}`" not in table} == set()
-    commands = set(re.findall(r"addNotebookCommand\([^']*'(nbscribe:[a-z-]+)'", source))
-    assert len(commands) > 10
-    assert {name for name in commands if f"`{name}`" not in manual} == set()

@@ -23,7 +23,9 @@ test('the source of a cell beside what it shows', async ({ lab }) => {
     const views = [...window.jupyterapp.shell.widgets('main')].filter(view =>
       view.hasClass('jp-NotebookPanel')
     );
-    for (const { content } of views) {
+    for (const { content, toolbar } of views) {
+      // It has no room in half a window.
+      toolbar.hide();
       content.activeCellIndex = 2;
       content.widgets[2].rendered = content !== views[0].content;
       content.widgets[2].editor?.setOption('lineWrap', true);
