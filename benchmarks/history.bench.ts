@@ -101,7 +101,12 @@ test('a manual save', async ({ browser }) => {
       ours: () => timeSave(ours),
       stock: () => timeSave(stock)
     });
-    report(`Saving ${megabytes} MB`, times.ours, times.stock, '1.2');
+    report(
+      `Saving ${megabytes} MB`,
+      times.ours,
+      times.stock,
+      megabytes < 1 ? '1.1' : '1.2'
+    );
   }
   await closeLab(ours);
   await closeLab(stock);

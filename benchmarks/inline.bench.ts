@@ -163,7 +163,7 @@ test('typing in a cell of 1,000 lines', async ({ browser }) => {
       ours: () => timeTyping(labs[0]),
       stock: () => timeTyping(labs[1])
     });
-    report(`A keystroke ${where}, to stock`, ours, stock, 'about 1');
+    report(`A keystroke ${where}, to stock`, ours, stock, 'at most 1.05');
   }
   await Promise.all(labs.map(closeLab));
 });

@@ -38,13 +38,12 @@ test('saving 50 MB of unchanged outputs', async ({ browser }) => {
     const cells = figures(50);
     await ours.create(cells, { metadata: SCRUBBED, kernel: false });
     await stock.create(cells, { kernel: false });
-    const first = await timeSave(ours);
+    await timeSave(ours);
     const times = await race(5, {
       ours: () => timeSave(ours),
       stock: () => timeSave(stock)
     });
     report('Scrubbed save / stock save', times.ours, times.stock, '0.2 ×');
-    report('First scrubbed save / stock save', first, times.stock, 'none');
     expect(fs.statSync(ours.file()).size).toBeLessThan(100_000);
 
     await ours.reopen({ kernel: false });
@@ -58,6 +57,24 @@ test('saving 50 MB of unchanged outputs', async ({ browser }) => {
     expect(
       await ours.inPanel(panel => panel.model!.toString().length)
     ).toBeGreaterThan(50_000_000);
+
+    let round = 0;
+    const firstSave = (lab: Lab) => async () => {
+      await lab.closeAll();
+      const name = `first-${round++}.ipynb`;
+      await lab.create(cells, { metadata: SCRUBBED, kernel: false, name });
+      return timeSave(lab);
+    };
+    const first = await race(3, {
+      ours: firstSave(ours),
+      stock: firstSave(stock)
+    });
+    report(
+      'First scrubbed save / first stock save',
+      first.ours,
+      first.stock,
+      '1.3 ×'
+    );
   } finally {
     await Promise.all([ours, stock].map(closeLab));
   }

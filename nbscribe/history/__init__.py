@@ -1,1 +1,1 @@
-"""Many checkpoints for each notebook. docs/history.md describes the store."""
+"""Many checkpoints for each notebook. docs/formats.md describes the store."""

@@ -1,4 +1,4 @@
-"""What saves have scrubbed from one notebook; docs/kept-outputs.md describes the format."""
+"""What saves have scrubbed from one notebook; docs/formats.md describes the format."""
 
 import hashlib
 import hmac

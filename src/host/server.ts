@@ -51,7 +51,7 @@ export class ServerRoute {
     const url = URLExt.join(settings.baseUrl, 'nbscribe', this._name, file);
     const response = await ServerConnection.makeRequest(
       url + URLExt.objectToQueryString(query),
-      { method, body: body && JSON.stringify(body), signal },
+      { method, body: body && encode(body), signal },
       settings
     );
     if (!response.ok) {
@@ -62,4 +62,10 @@ export class ServerRoute {
 
   private _contents: Contents.IManager;
   private _name: string;
+}
+
+/** A browser is slow to send a long string, and quick to send the same as a blob. */
+function encode(body: object): string | Blob {
+  const text = JSON.stringify(body);
+  return text.length > 1_000_000 ? new Blob([text]) : text;
 }

@@ -143,6 +143,15 @@ test('beside Jupytext, history and trust work for plain and paired notebooks', a
   await lab.command('nbscribe:undo-restore');
   expect(lab.text('paired.py')).toContain('x = 5\n');
 
+  // An edit of the script flows into the open notebook, and a save keeps both.
+  await lab.type(1, ' now');
+  lab.write(lab.text('paired.py').replace('x = 5', 'x = 6'), 'paired.py');
+  await expect
+    .poll(() => sourcesOnScreen(lab))
+    .toEqual(['x = 6', 'X is << x >> now']);
+  await lab.save();
+  expect(lab.text('paired.py')).toMatch(/x = 6[^]*now/);
+
   await lab.closeAll();
   await lab.page.evaluate(() =>
     window.jupyterapp.serviceManager.contents.rename('paired.py', 'moved.py')

@@ -62,7 +62,10 @@ export function watchUploads(lab: Lab): number[] {
   const sizes: number[] = [];
   lab.page.on('request', request => {
     if (/\/(api\/contents|nbscribe\/kept)/.test(request.url())) {
-      sizes.push(request.postData()?.length ?? 0);
+      // Playwright cannot see into a blob, which is how nbscribe sends what is large.
+      const isBlob =
+        request.method() === 'PUT' && request.url().includes('/kept');
+      sizes.push(request.postData()?.length ?? (isBlob ? Infinity : 0));
     }
   });
   return sizes;

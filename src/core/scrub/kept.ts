@@ -1,4 +1,4 @@
-// What a save scrubbed, as the editor's store holds it; docs/kept-outputs.md has the format.
+// What a save scrubbed, as the editor's store holds it; docs/formats.md has the format.
 import { digest } from '../digest';
 import { codeAbove } from '../expressions/origin';
 import { isJsonObject, omit, type JsonObject } from '../json';
