@@ -105,7 +105,7 @@ export class Autosaver implements IDisposable {
   }
 
   private get _backoff(): number {
-    return backoff(this.file.duration);
+    return backoff(this.file.saver.duration);
   }
 
   private _onSaved(): void {
@@ -192,7 +192,7 @@ export class Autosaver implements IDisposable {
       return { kind: 'markers' };
     }
     if (!file.isBusy && file.edits.areUnsaved && this.isEnabled) {
-      await file.saveQuietly();
+      await file.saver.saveQuietly();
       await history.extendTrail();
     }
     return null;

@@ -14,7 +14,7 @@ export function safetyStages(
     keepScreen: async ({ context }, { hash }) => {
       const history = historyOf(context);
       history.noteLoad(hash);
-      if (history.isExposed || history.file.isInConflict) {
+      if (history.isExposed || history.file.saver.isInConflict) {
         const reason = trans.__('Before reverting');
         await keepOrAsk(history.protectScreen(reason), trans);
       }

@@ -10,7 +10,6 @@ function start(durations: number[]) {
   const times: number[] = [];
   const begin = performance.now();
   const file = {
-    duration: 0,
     changed: new Signal({}),
     saved: new Signal({}),
     edits: { areUnsaved: true, changed: new Signal({}) },
@@ -20,9 +19,12 @@ function start(durations: number[]) {
     },
     checkDisk: async () => 'unchanged',
     autosaveHold: async () => undefined,
-    saveQuietly: async () => {
-      file.duration = durations[times.length] ?? 0;
-      times.push(Math.round((performance.now() - begin) / 1000));
+    saver: {
+      duration: 0,
+      saveQuietly: async () => {
+        file.saver.duration = durations[times.length] ?? 0;
+        times.push(Math.round((performance.now() - begin) / 1000));
+      }
     }
   };
   const autosaver = new Autosaver({

@@ -1,46 +1,20 @@
-import { Dialog } from '@jupyterlab/apputils';
 import type { Contents } from '@jupyterlab/services';
 import type { IDisposable } from '@lumino/disposable';
 import { Signal, type ISignal } from '@lumino/signaling';
 import type { JsonObject } from '../../core/json';
-import {
-  cancellation,
-  isCancellation,
-  statusOf,
-  unlessMissing
-} from '../errors';
+import { unlessMissing } from '../errors';
 import type { NotebookContext } from '../notebooks';
 import { Edits } from './edits';
 import { FileVersion } from './fileversion';
-import { hasNewConflicts } from './newconflicts';
-import { wrapSave } from './patches';
-import type { Fetch, ILoad, IStages, Send } from './stages';
-
-/** How often a save starts again because another program has just written the file. */
-const MAX_ATTEMPTS = 5;
-const PRECONDITION_FAILED = 412;
+import { Saver } from './saver';
+import type { Fetch, ILoad, IStages } from './stages';
 
 /** How the disk compares with what was last read or written. */
 export type DiskState = 'unchanged' | 'changed' | 'missing';
 
-/** A call of `context.save()`, while it has its turn. */
-interface IFlight {
-  readonly isQuiet: boolean;
-  /** That of the content being saved. */
-  revision?: number;
-  phase: 'checking' | 'writing' | 'written';
-  /** When the file was last modified, as this save found it. */
-  found?: string;
-  hasConflict?: boolean;
-  /** Set if it was called off, as another program wrote the file after its content was taken. */
-  isOvertaken?: boolean;
-  /** Then its duration is the user's, and tells nothing of the server. */
-  sawDialog?: boolean;
-}
-
 /** The file of an open notebook: what is on disk, what is unsaved, and the way between. */
 export class OpenFile implements IDisposable {
-  /** @param contents Its `get` leads straight to the server, past `read` and `inspect`. */
+  /** @param contents Its `get` leads straight to the server, past `read` and `Saver.inspect`. */
   constructor(
     context: NotebookContext,
     contents: Pick<Contents.IManager, 'get'>,
@@ -50,14 +24,20 @@ export class OpenFile implements IDisposable {
     this.edits = new Edits(context);
     this._contents = contents;
     this._stages = stages;
-    wrapSave(context, save => this._saveInTurn(save));
-    context.saveState.connect(this._onSaveState, this);
+    this.saver = new Saver(this, stages, {
+      catchUp: disk => this._catchUp(disk),
+      differs: disk => this._differs(disk),
+      onWritten: version => {
+        this._version = version;
+        this._fetched = undefined;
+      }
+    });
     context.fileChanged.connect(this._onFileChanged, this);
-    Dialog.tracker.widgetAdded.connect(this._onDialog, this);
   }
 
   readonly context: NotebookContext;
   readonly edits: Edits;
+  readonly saver: Saver;
 
   /** Emitted when `isBusy` may have changed. */
   get changed(): ISignal<this, void> {
@@ -65,8 +45,8 @@ export class OpenFile implements IDisposable {
   }
 
   /** Emitted after each save that wrote the file. */
-  get saved(): ISignal<this, void> {
-    return this._saved;
+  get saved(): ISignal<unknown, void> {
+    return this.saver.saved;
   }
 
   /** What was last read or written. `null` until then, and under real-time collaboration. */
@@ -81,21 +61,6 @@ export class OpenFile implements IDisposable {
 
   get isBusy(): boolean {
     return this._waiting > 0;
-  }
-
-  /** How long the last save took, in seconds. */
-  get duration(): number {
-    return this._duration;
-  }
-
-  /** Whether a write to its path is its own. A new notebook's first save has no flight. */
-  get isSaving(): boolean {
-    return !!this._flight || !this.context.isReady;
-  }
-
-  /** Whether the save in flight found that the file had changed on disk. */
-  get isInConflict(): boolean {
-    return !!this._flight?.hasConflict;
   }
 
   get isDisposed(): boolean {
@@ -155,16 +120,6 @@ export class OpenFile implements IDisposable {
     return result;
   }
 
-  /** Save, with no dialog if the write fails. */
-  async saveQuietly(): Promise<void> {
-    this._isNextQuiet = true;
-    try {
-      await this.context.save();
-    } catch (error) {
-      throw (isCancellation(error) && error.cause) || error;
-    }
-  }
-
   /** A load, from the server's answer to what the model is given. */
   async read(get: Fetch): Promise<Contents.IModel> {
     if (this._adopted) {
@@ -176,73 +131,10 @@ export class OpenFile implements IDisposable {
     return { ...version.about, content: version.shown };
   }
 
-  /** JupyterLab's look at the disk, by which a save decides to ask "File Changed". */
-  async inspect(get: Fetch): Promise<Contents.IModel> {
-    const flight = this._flight;
-    const disk = await get();
-    if (flight?.phase === 'written') {
-      this._version?.recognize(disk);
-    } else if (flight?.phase === 'checking') {
-      flight.found = disk.last_modified;
-      const hasCaughtUp = await this._catchUp(disk);
-      flight.hasConflict ||= !hasCaughtUp && this._differs(disk);
-      if (hasCaughtUp || (flight.hasConflict && flight.isQuiet)) {
-        throw overtake(flight);
-      }
-    }
-    return disk;
-  }
-
-  /** A save, from the content that JupyterLab took from the model to the server. */
-  async write(
-    path: string,
-    options: Partial<Contents.IModel>,
-    put: (options: Partial<Contents.IModel>) => Promise<Contents.IModel>
-  ): Promise<Contents.IModel> {
-    const stages = this._stages;
-    const save = { context: this.context, path, options };
-    const isOwn = path === this.context.path;
-    const flight = isOwn ? this._flight : null;
-    const send: Send = async ({ options: sent }) => {
-      // The server extension refuses the write if another has come since `inspect`.
-      const guard = flight?.found &&
-        !flight.hasConflict && { nbscribe_unmodified_since: flight.found };
-      const file = await put({ ...sent, ...guard });
-      if (isOwn && !this.context.model.collaborative) {
-        this._version = new FileVersion(file, sent.content, options.content);
-        this._fetched = undefined;
-      }
-      return file;
-    };
-    if (flight) {
-      flight.phase = 'writing';
-    }
-
-    try {
-      if (flight?.hasConflict) {
-        await stages.keepOverwritten?.(save);
-      }
-      const vouched = stages.vouch?.(save) ?? save;
-      const file = await (stages.scrub?.(vouched, send) ?? send(vouched));
-      await stages.writeScript?.(save);
-      if (flight) {
-        flight.phase = 'written';
-      }
-      return file;
-    } catch (error) {
-      if (flight && statusOf(error) === PRECONDITION_FAILED) {
-        throw overtake(flight);
-      }
-      // A cancelled save is the one failure that JupyterLab shows no dialog for.
-      throw flight?.isQuiet
-        ? cancellation('The autosave failed.', error)
-        : error;
-    }
-  }
-
   dispose(): void {
     this._isDisposed = true;
     this.edits.dispose();
+    Signal.clearData(this.saver);
     Signal.clearData(this);
   }
 
@@ -259,7 +151,6 @@ export class OpenFile implements IDisposable {
     const [stages, load] = [this._stages, this._load];
     let fetched: Contents.IModel | undefined;
     const fetch: Fetch = async () => (fetched = await get());
-
     const open: Fetch = () => stages.reattach?.(load, fetch) ?? fetch();
 
     const file = await (stages.rescue?.(load, open) ?? open());
@@ -275,46 +166,6 @@ export class OpenFile implements IDisposable {
     );
   }
 
-  /** `save` is JupyterLab's, which takes the content and then calls `inspect` and `write`. */
-  private _saveInTurn(save: () => Promise<void>): Promise<void> {
-    const isQuiet = this._isNextQuiet;
-    this._isNextQuiet = false;
-    return this.exclusively(async () => {
-      for (let attempt = 1; ; attempt++) {
-        const flight: IFlight = { isQuiet, phase: 'checking' };
-        try {
-          return await this._fly(flight, save);
-        } catch (error) {
-          if (!flight.isOvertaken) {
-            throw error;
-          }
-          // An autosave has its own checks to make again, and a conflict is for the user to see.
-          if (isQuiet) {
-            return;
-          }
-          if (attempt === MAX_ATTEMPTS || hasNewConflicts(this)) {
-            throw error;
-          }
-        }
-      }
-    });
-  }
-
-  private async _fly(
-    flight: IFlight,
-    save: () => Promise<void>
-  ): Promise<void> {
-    const start = performance.now();
-    this._flight = flight;
-    await save().finally(() => (this._flight = null));
-    if (flight.phase === 'written') {
-      if (!flight.sawDialog) {
-        this._duration = (performance.now() - start) / 1000;
-      }
-      this._saved.emit();
-    }
-  }
-
   /** By the rule of JupyterLab's own save. */
   private _differs(disk: Contents.IModel): boolean {
     const { contentsModel: known, lastModifiedCheckMargin } = this.context;
@@ -323,17 +174,6 @@ export class OpenFile implements IDisposable {
       : Date.parse(disk.last_modified) -
           Date.parse(known?.last_modified ?? '') >
           lastModifiedCheckMargin;
-  }
-
-  private _onSaveState(_: unknown, state: string): void {
-    const flight = this._flight;
-    if (flight && state === 'started') {
-      // The content is taken right after this signal, whose other slots may still edit it.
-      queueMicrotask(() => (flight.revision ??= this.edits.revision));
-    } else if (flight?.phase === 'written' && state === 'completed') {
-      // JupyterLab has just marked all as saved, even what the file lacks.
-      this.edits.markSavedUpTo(flight.revision ?? -1);
-    }
   }
 
   /** Any extension may fetch the file, so a fetch counts only once the context has taken it. */
@@ -349,28 +189,13 @@ export class OpenFile implements IDisposable {
     }
   }
 
-  private _onDialog(): void {
-    if (this._flight) {
-      this._flight.sawDialog = true;
-    }
-  }
-
   private _adopted?: FileVersion;
   private _changed = new Signal<this, void>(this);
   private _contents: Pick<Contents.IManager, 'get'>;
-  private _duration = 0;
   private _fetched?: FileVersion;
-  private _flight: IFlight | null = null;
   private _isDisposed = false;
-  private _isNextQuiet = false;
   private _queue: Promise<unknown> = Promise.resolve();
-  private _saved = new Signal<this, void>(this);
   private _stages: IStages;
   private _version: FileVersion | null = null;
   private _waiting = 0;
-}
-
-function overtake(flight: IFlight): Error {
-  flight.isOvertaken = true;
-  return cancellation('The file has just changed on disk.');
 }

@@ -31,11 +31,11 @@ class OpenFiles {
         if (file && options?.type === 'notebook' && options.content) {
           return file.read(get);
         }
-        return file && options?.hash ? file.inspect(get) : get();
+        return file && options?.hash ? file.saver.inspect(get) : get();
       },
       save: (path, options, save) => {
         const file = options?.type === 'notebook' && this._savingTo(path);
-        return file ? file.write(path, options, save) : save(options);
+        return file ? file.saver.write(path, options, save) : save(options);
       }
     });
   }
@@ -54,7 +54,7 @@ class OpenFiles {
   private _savingTo(path: string): OpenFile | undefined {
     const own = this._at(path);
     // Save As writes to its new path in the very task in which it says "started".
-    return own?.isSaving ? own : this._justStarted;
+    return own?.saver.isSaving ? own : this._justStarted;
   }
 
   private _onSaveState(context: NotebookContext, state: string): void {

@@ -18,7 +18,7 @@ export type Send = (save: ISave) => Promise<Contents.IModel>;
 
 /**
  * What features do to a load or a save, in the order in which `OpenFile.read` and
- * `OpenFile.write` run it. A stage whose plugin is disabled is skipped; one that throws
+ * `Saver.write` run it. A stage whose plugin is disabled is skipped; one that throws
  * fails the load or the save.
  */
 export interface IStages {

@@ -141,14 +141,14 @@ it.each([
     stages.length = 0;
     const saved = context.save();
     const dialog = await nextDialog();
-    expect(file.isInConflict).toBe(true);
+    expect(file.saver.isInConflict).toBe(true);
     dialog.answer(answer);
     await saved;
     expect(stages[0]).toBe(stage);
     expect([bench.read(), file.base, model.toJSON()].map(sourcesOf)).toEqual(
       Array(3).fill([source])
     );
-    expect([file.isInConflict, file.duration]).toEqual([false, 0]);
+    expect([file.saver.isInConflict, file.saver.duration]).toEqual([false, 0]);
   }
 );
 
@@ -174,7 +174,7 @@ it('gives the cause of a quiet save that fails, with no dialog', async () => {
   type(model, 0, 'b');
   bench.intercept = ({ method }) =>
     method === 'PUT' && Promise.reject(new Error('No space left'));
-  await expect(file.saveQuietly()).rejects.toThrow('No space left');
+  await expect(file.saver.saveQuietly()).rejects.toThrow('No space left');
   expect([sourcesOf(file.base), file.edits.areUnsaved]).toEqual([['a'], true]);
 });
 
