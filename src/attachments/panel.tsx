@@ -1,36 +1,28 @@
 import type { INotebookTracker, NotebookPanel } from '@jupyterlab/notebook';
 import type { TranslationBundle } from '@jupyterlab/translation';
-import { Button, LabIcon, ReactWidget } from '@jupyterlab/ui-components';
+import { Button, ReactWidget } from '@jupyterlab/ui-components';
 import type { Message } from '@lumino/messaging';
 import { Throttler } from '@lumino/polling';
 import * as React from 'react';
 import { formatSize } from '../host/format';
-import { ColumnPanel, emptyState } from '../host/sidepanel';
+import { emptyState, type ColumnPanel } from '../host/sidepanel';
 import { ItemActions } from './itemactions';
 import { listItems } from './items';
 import { Row } from './row';
-
-const paperclipIcon = new LabIcon({
-  name: 'nbscribe:attachments',
-  svgstr:
-    '<svg xmlns="http://www.w3.org/2000/svg" width="16" viewBox="0 0 24 24" fill="none"><path class="jp-icon3" stroke="#616161" stroke-width="2" stroke-linecap="round" d="M17.5 7v9.5a5.5 5.5 0 0 1-11 0V5.75a3.75 3.75 0 0 1 7.5 0V16a2 2 0 0 1-4 0V7"/></svg>'
-});
 
 /** Rows are drawn this many at a time, since a report may store thousands of values. */
 const PAGE = 100;
 
 type Scope = 'cell' | 'notebook';
 
-/** The side panel that lists what the current notebook carries. */
-export function createPanel(
+/** Let the side panel list what the current notebook carries. */
+export function fillPanel(
+  panel: ColumnPanel,
   tracker: INotebookTracker,
   trans: TranslationBundle
-): ColumnPanel {
-  const title = trans.__('Attachments');
-  const panel = new ColumnPanel('nbscribe-attachments', paperclipIcon, title);
-  panel.header.addWidget(ReactWidget.create(<h2>{title}</h2>));
+): void {
+  panel.header.addWidget(ReactWidget.create(<h2>{panel.title.caption}</h2>));
   panel.content.addWidget(new AttachmentList(tracker, trans));
-  return panel;
 }
 
 class AttachmentList extends ReactWidget {

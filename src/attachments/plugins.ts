@@ -11,13 +11,14 @@ import { bundleOf } from '../host/translation';
 import { completeInMarkdown } from '../host/markdowncompleter';
 import { extendNotebooks, extendPanels } from '../host/notebooks';
 import { reveal } from '../host/shell';
+import { ColumnPanel } from '../host/sidepanel';
 import { IHistory } from '../tokens';
 import { addAttachmentCommands, addDataCommands } from './commands';
 import { completeOnColon, NameCompleter } from './completer';
 import { downloadOnClick, keepAttachmentLinks } from './downloadlinks';
+import { paperclipIcon } from './icons';
 import { AttachmentKeeper } from './keeper';
 import { KernelFeed } from './kernelfeed';
-import { createPanel } from './panel';
 import { redrawOnArrival } from './redraw';
 import { TextClipboard } from './textclipboard';
 import { acceptFiles } from './transfer';
@@ -62,7 +63,9 @@ const panelPlugin: JupyterFrontEndPlugin<void> = {
     translator: ITranslator | null
   ) => {
     const trans = bundleOf(translator);
-    const panel = createPanel(tracker, trans);
+    const panel = new ColumnPanel({
+id: 'nbscribe-attachments', icon: paperclipIcon, caption: trans.__('Attachments'),
+fill: async panel => (await import('./panel')).fillPanel(panel, tracker, trans), trans});
     app.shell.add(panel, 'right', { rank: 300, type: 'Attachments' });
     restorer?.add(panel, panel.id);
     const command = 'nbscribe:show-attachments';

@@ -1,17 +1,81 @@
-import { SidePanel, type LabIcon } from '@jupyterlab/ui-components';
-import { Panel } from '@lumino/widgets';
+import type { TranslationBundle } from '@jupyterlab/translation';
+import { ReactWidget, SidePanel, type LabIcon } from '@jupyterlab/ui-components';
+import { Signal, type ISignal } from '@lumino/signaling';
+import { Panel, type Widget } from '@lumino/widgets';
 import * as React from 'react';
+import { messageOf } from './errors';
 
-/** JupyterLab's side panel, as one column in place of its sections that fold. */
+/**
+ * JupyterLab's side panel, as one column in place of its sections that fold. It is empty
+ * until it is first shown.
+ */
 export class ColumnPanel extends SidePanel {
-  constructor(id: string, icon: LabIcon, caption: string) {
+  constructor(options: ColumnPanel.IOptions) {
     super({ content: new Panel() });
+    const { id, icon, caption } = options;
+    this._options = options;
     this.id = id;
     this.title.icon = icon;
     this.title.caption = caption;
     this.addClass('jp-nbscribe-sidePanel');
     this.addClass(`jp-${id}`);
     this.content.node.setAttribute('aria-label', caption);
+  }
+
+  get visibilityChanged(): ISignal<this, boolean> {
+    return this._visibilityChanged;
+  }
+
+  protected override onAfterAttach(): void {
+    this._setVisible(this.isVisible);
+  }
+
+  protected override onAfterShow(): void {
+    this._setVisible(true);
+  }
+
+  protected override onAfterHide(): void {
+    this._setVisible(false);
+  }
+
+  private _setVisible(isVisible: boolean): void {
+    if (isVisible) {
+      this._filling ??= this._fill();
+    }
+    this._visibilityChanged.emit(isVisible);
+  }
+
+  private async _fill(): Promise<void> {
+    const { fill, trans } = this._options;
+    this._failure?.dispose();
+    try {
+      await fill(this);
+    } catch (error) {
+      this._filling = null;
+      this._failure = ReactWidget.create(
+        emptyState(
+          trans.__('This panel could not be loaded. Close it and open it to try again, or reload the page.'),
+          messageOf(error)
+        )
+      );
+      this.content.addWidget(this._failure);
+    }
+  }
+
+  private _failure: Widget | null = null;
+  private _filling: Promise<void> | null = null;
+  private _options: ColumnPanel.IOptions;
+  private _visibilityChanged = new Signal<this, boolean>(this);
+}
+
+export namespace ColumnPanel {
+  export interface IOptions {
+    id: string;
+    icon: LabIcon;
+    caption: string;
+    /** Loads the code of the contents, and adds them. */
+    fill: (panel: ColumnPanel) => Promise<void>;
+    trans: TranslationBundle;
   }
 }
 

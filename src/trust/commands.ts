@@ -2,7 +2,6 @@ import { showErrorMessage } from '@jupyterlab/apputils';
 import type { NotebookPanel } from '@jupyterlab/notebook';
 import { addNotebookCommand, type ICommandHost } from '../host/commands';
 import type { IHeldBack } from './notebooktrust';
-import { showReview } from './review';
 import type { TrustSync } from './trustsync';
 
 interface IOptions extends ICommandHost {
@@ -41,6 +40,10 @@ export function addCommands(
     label: trans.__('Review Notebook Trust…'),
     execute: async panel => {
       const sync = syncOf(panel);
+      const { showReview } = await import('./review');
+      if (sync.isDisposed) {
+return;
+}
       const heldBack = sync.trust.heldBack();
       const choice = await showReview({
         heldBack,

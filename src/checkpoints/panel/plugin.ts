@@ -9,13 +9,14 @@ import { IFileBrowserFactory } from '@jupyterlab/filebrowser';
 import { INotebookTracker } from '@jupyterlab/notebook';
 import { IRenderMimeRegistry } from '@jupyterlab/rendermime';
 import { ITranslator, nullTranslator } from '@jupyterlab/translation';
+import { historyIcon } from '@jupyterlab/ui-components';
+import { ColumnPanel } from '../../host/sidepanel';
 import { bundleOf } from '../../host/translation';
 import { IComparisons, IHistories, IInlineValues } from '../../tokens';
 import type { NotebookHistory } from '../notebookhistory';
 import { addCommands } from './commands';
 import { followSelection } from './compare';
 import { HistoryModel } from './model';
-import { HistoryPanel } from './widget';
 
 export const historyPlugin: JupyterFrontEndPlugin<void> = {
   id: 'nbscribe:history',
@@ -55,11 +56,19 @@ export const historyPlugin: JupyterFrontEndPlugin<void> = {
     });
     model.notebook = tracker.currentWidget;
 
-    const panel = new HistoryPanel({
-      model,
-      commands: app.commands,
-      preview: { rendermime, mimeTypeService, inlineValues, translator },
+    const preview = { rendermime, mimeTypeService, inlineValues, translator };
+    const panel = new ColumnPanel({
+      id: 'nbscribe-history',
+      icon: historyIcon,
+      caption: trans.__('Notebook History'),
+      fill: async panel => {
+        const { HistoryView } = await import('./widget');
+        new HistoryView({ panel, model, commands: app.commands, preview, trans });
+      },
       trans
+    });
+    panel.visibilityChanged.connect((_, isVisible) => {
+      model.isVisible = isVisible;
     });
     // A side panel, since Notebook 7 has room for only the notebook in its main area.
     app.shell.add(panel, 'right', { rank: 500, type: 'Notebook History' });

@@ -3,7 +3,6 @@ import type { TranslationBundle } from '@jupyterlab/translation';
 import {
   Button,
   CommandToolbarButtonComponent,
-  historyIcon,
   ReactWidget,
   UseSignal
 } from '@jupyterlab/ui-components';
@@ -11,42 +10,30 @@ import type { CommandRegistry } from '@lumino/commands';
 import type { Widget } from '@lumino/widgets';
 import * as React from 'react';
 import type { INotebook } from '../../core/notebook/value';
-import { ColumnPanel } from '../../host/sidepanel';
+import type { ColumnPanel } from '../../host/sidepanel';
 import { CommandIDs } from '../commandids';
 import { Changes } from './changes';
 import { Note, VersionList } from './list';
 import type { HistoryModel } from './model';
 import { createPreview, type IPreviewOptions } from './preview';
 
-/** The side panel: the versions above, and below them the one that is selected. */
-export class HistoryPanel extends ColumnPanel {
-  constructor(options: HistoryPanel.IOptions) {
-    const { model, trans } = options;
-    super('nbscribe-history', historyIcon, trans.__('Notebook History'));
+/** What the side panel holds: the versions above, and below them the one that is selected. */
+export class HistoryView {
+  constructor(options: HistoryView.IOptions) {
+    const { panel, model, trans } = options;
     this._options = options;
-    this._addPart('header', () => this._renderHeader(), this.header);
+    this._addPart('header', () => this._renderHeader(), panel.header);
     this._addPart('list', () => <VersionList model={model} trans={trans} />);
     this._addPart('actions', () => this._renderActions());
     this._details = this._addPart('details', () => this._renderDetails());
     model.stateChanged.connect(this._updatePreview, this);
-  }
-
-  protected override onAfterShow(): void {
-    this._options.model.isVisible = true;
-  }
-
-  protected override onAfterAttach(): void {
-    this._options.model.isVisible = this.isVisible;
-  }
-
-  protected override onAfterHide(): void {
-    this._options.model.isVisible = false;
+    this._updatePreview();
   }
 
   private _addPart(
     name: string,
     render: () => React.ReactNode,
-    parent = this.content
+    parent = this._options.panel.content
   ): Widget {
     const signal = this._options.model.stateChanged;
     const part = ReactWidget.create(
@@ -148,7 +135,7 @@ export class HistoryPanel extends ColumnPanel {
   }
 
   private _updatePreview(): void {
-    const { model, preview, trans } = this._options;
+    const { panel, model, preview, trans } = this._options;
     const content = model.isPreviewing && model.selected ? model.content : null;
     if (content === this._previewed) {
       return;
@@ -166,18 +153,19 @@ export class HistoryPanel extends ColumnPanel {
           <Note>{trans.__('This version cannot be shown: %1', cause)}</Note>
         );
       }
-      this.content.addWidget(this._preview);
+      panel.content.addWidget(this._preview);
     }
   }
 
   private _details: Widget;
-  private _options: HistoryPanel.IOptions;
+  private _options: HistoryView.IOptions;
   private _preview: Widget | null = null;
   private _previewed: INotebook | null = null;
 }
 
-export namespace HistoryPanel {
+export namespace HistoryView {
   export interface IOptions {
+    panel: ColumnPanel;
     model: HistoryModel;
     commands: CommandRegistry;
     preview: IPreviewOptions;
