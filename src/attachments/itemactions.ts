@@ -1,8 +1,9 @@
 // What the buttons of a row in the panel do.
-import { InputDialog } from '@jupyterlab/apputils';
+import { Dialog, InputDialog, showDialog } from '@jupyterlab/apputils';
 import type { NotebookPanel } from '@jupyterlab/notebook';
 import type { TranslationBundle } from '@jupyterlab/translation';
 import { attachmentsOf } from '../host/cellattachments';
+import { Chooser } from '../host/chooser';
 import { sourceOf } from '../host/notebooks';
 import { showingFailure } from '../host/showfailure';
 import {
@@ -66,26 +67,36 @@ export class ItemActions {
     const trans = this._trans;
     const file = attachmentsOf(cell)[key];
     const cells = [...this._panel.context.model.cells];
-    const targets = new Map(
-      cells.flatMap((target, index) => {
-        if (target === cell || target.type !== 'markdown') {
-          return [];
-        }
-        const [line] = sourceOf(target).trim().slice(0, 40).split('\n');
-        const label = trans.__('Cell %1: %2', index + 1, line);
-        return isEditable(target) ? [[label, target] as const] : [];
-      })
+    const targets = cells.filter(
+      target =>
+        target !== cell && target.type === 'markdown' && isEditable(target)
     );
     const active = this._panel.content.activeCell?.model;
-    const { value } = await InputDialog.getItem({
-      title: trans.__('Copy Attachment'),
-      label: trans.__('Copy "%1" to', name),
-      items: [...targets.keys(), trans.__('A new cell below')],
-      current: Math.max([...targets.values()].indexOf(active ?? cell), 0),
-      okLabel: trans.__('Copy')
+    const label = trans.__('Copy "%1" to', name);
+    const chooser = new Chooser({
+      items: [...targets, null],
+      initial: targets.find(target => target === active),
+      label,
+      text: [label],
+      describe: target => {
+        if (!target) {
+          return trans.__('A new cell below');
+        }
+        const [line] = sourceOf(target).trim().slice(0, 40).split('\n');
+        return trans.__('Cell %1: %2', cells.indexOf(target) + 1, line);
+      }
     });
-    if (value !== null) {
-      const target = targets.get(value);
+    const { button } = await showDialog({
+      title: trans.__('Copy Attachment'),
+      body: chooser,
+      buttons: [
+        Dialog.cancelButton(),
+        Dialog.okButton({ label: trans.__('Copy') })
+      ],
+      focusNodeSelector: 'select'
+    });
+    if (button.accept) {
+      const target = chooser.chosen;
       await this._change(trans.__('Cannot Copy'), () =>
         target
           ? addFiles(this._panel, target, [[key, file]], 'end')

@@ -54,7 +54,11 @@ class AttachmentList extends ReactWidget {
     ];
     return (
       <>
-        <div className="jp-nbscribe-attachments-scope" role="group">
+        <div
+          className="jp-nbscribe-attachments-scope"
+          role="group"
+          aria-label={trans.__('Show the attachments of')}
+        >
           {scopes.map(([scope, label]) => (
             <button
               key={scope}

@@ -64,15 +64,23 @@ const panelPlugin: JupyterFrontEndPlugin<void> = {
   ) => {
     const trans = bundleOf(translator);
     const panel = new ColumnPanel({
-id: 'nbscribe-attachments', icon: paperclipIcon, caption: trans.__('Attachments'),
-fill: async panel => (await import('./panel')).fillPanel(panel, tracker, trans), trans});
+      id: 'nbscribe-attachments',
+      icon: paperclipIcon,
+      caption: trans.__('Attachments'),
+      fill: async panel =>
+        (await import('./panel')).fillPanel(panel, tracker, trans),
+      trans
+    });
     app.shell.add(panel, 'right', { rank: 300, type: 'Attachments' });
     restorer?.add(panel, panel.id);
     const command = 'nbscribe:show-attachments';
     app.commands.addCommand(command, {
       label: trans.__('Show Attachments'),
       describedBy: { args: { type: 'object', properties: {} } },
-      execute: () => reveal(app, panel)
+      execute: () => {
+        reveal(app, panel);
+        return panel.focus();
+      }
     });
     palette?.addItem({ command, category: trans.__('Attachments') });
   }

@@ -2,12 +2,12 @@
 import { Dialog, showDialog } from '@jupyterlab/apputils';
 import { PathExt } from '@jupyterlab/coreutils';
 import type { IDefaultFileBrowser } from '@jupyterlab/filebrowser';
+import { Chooser } from '../host/chooser';
 import type { ICommandHost } from '../host/commands';
 import { formatMoment } from '../host/format';
 import { ServerRoute } from '../host/server';
 import { showingFailure } from '../host/showfailure';
 import { ERASE_OUTPUTS } from '../tokens';
-import { Chooser } from './chooser';
 import { CommandIDs } from './commandids';
 import { confirmErase } from './commands';
 

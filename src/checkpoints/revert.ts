@@ -1,10 +1,10 @@
 // JupyterLab's dialog lists bare times, and says that a revert cannot be undone.
 import { Dialog, showDialog } from '@jupyterlab/apputils';
+import { Chooser } from '../host/chooser';
 import type { ICommandHost } from '../host/commands';
 import { wrapCommand } from '../host/document/patches';
 import { activeNotebook } from '../host/notebooks';
 import type { IHistories } from '../tokens';
-import { Chooser } from './chooser';
 import type { NotebookHistory } from './notebookhistory';
 import { restoreAndTell } from './restorenotice';
 import { describe, isDraft } from './versions';

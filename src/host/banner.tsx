@@ -7,6 +7,7 @@ import {
   type LabIcon
 } from '@jupyterlab/ui-components';
 import * as React from 'react';
+import { catchLostFocus } from './focus';
 
 /** A one-line notice above a notebook, which asks for no answer. */
 export class Banner extends ReactWidget {
@@ -19,6 +20,7 @@ export class Banner extends ReactWidget {
     this._trans = trans;
     this.addClass('jp-nbscribe-banner');
     this.node.setAttribute('role', 'status');
+    catchLostFocus(this.node, () => panel.content.activate());
   }
 
   /** Show a notice, or none. */

@@ -1,9 +1,14 @@
 import type { TranslationBundle } from '@jupyterlab/translation';
-import { ReactWidget, SidePanel, type LabIcon } from '@jupyterlab/ui-components';
+import {
+  ReactWidget,
+  SidePanel,
+  type LabIcon
+} from '@jupyterlab/ui-components';
 import { Signal, type ISignal } from '@lumino/signaling';
 import { Panel, type Widget } from '@lumino/widgets';
 import * as React from 'react';
 import { messageOf } from './errors';
+import { catchLostFocus } from './focus';
 
 /**
  * JupyterLab's side panel, as one column in place of its sections that fold. It is empty
@@ -20,10 +25,19 @@ export class ColumnPanel extends SidePanel {
     this.addClass('jp-nbscribe-sidePanel');
     this.addClass(`jp-${id}`);
     this.content.node.setAttribute('aria-label', caption);
+    this.content.node.tabIndex = -1;
+    catchLostFocus(this.content.node, () => this.content.node.focus());
   }
 
   get visibilityChanged(): ISignal<this, boolean> {
     return this._visibilityChanged;
+  }
+
+  /** Take the focus. Activation does not, since restoring the layout activates a panel too. */
+  async focus(): Promise<void> {
+    // The command palette, in closing, first gives the focus back to the notebook.
+    await new Promise(resolve => setTimeout(resolve));
+    this.content.node.focus();
   }
 
   protected override onAfterAttach(): void {
@@ -54,7 +68,9 @@ export class ColumnPanel extends SidePanel {
       this._filling = null;
       this._failure = ReactWidget.create(
         emptyState(
-          trans.__('This panel could not be loaded. Close it and open it to try again, or reload the page.'),
+          trans.__(
+            'This panel could not be loaded. Close it and open it to try again, or reload the page.'
+          ),
           messageOf(error)
         )
       );

@@ -51,6 +51,9 @@ export class StaleCount implements IDisposable {
       count
     );
     if (count === 0) {
+      if (this._node.contains(document.activeElement)) {
+        panel.content.activate();
+      }
       this._node.remove();
     } else if (!this._node.parentNode) {
       panel.node.append(this._node);

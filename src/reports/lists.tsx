@@ -1,6 +1,8 @@
 // The bodies of the dialogs.
 import type { TranslationBundle } from '@jupyterlab/translation';
+import type { Widget } from '@lumino/widgets';
 import * as React from 'react';
+import { scrollingBody } from '../host/dialogbody';
 
 /** One expression that an import rewrites; `cell` is an index. */
 export interface IChange {
@@ -11,6 +13,13 @@ export interface IChange {
 }
 
 export function problemList(
+  summary: string,
+  problems: readonly string[]
+): Widget {
+  return scrollingBody(listOf(summary, problems));
+}
+
+function listOf(
   summary: string,
   problems: readonly string[]
 ): React.ReactElement {
@@ -31,8 +40,8 @@ export function changeList(
   problems: readonly string[],
   isDoubtful: boolean,
   trans: TranslationBundle
-): React.ReactElement {
-  return (
+): Widget {
+  return scrollingBody(
     <div className="jp-nbscribe-report">
       {isDoubtful && (
         <p className="jp-mod-warning">
@@ -70,7 +79,7 @@ export function changeList(
           ))}
         </tbody>
       </table>
-      {problems.length > 0 && problemList(trans.__('Not converted:'), problems)}
+      {problems.length > 0 && listOf(trans.__('Not converted:'), problems)}
     </div>
   );
 }

@@ -6,6 +6,7 @@ import type { TranslationBundle } from '@jupyterlab/translation';
 import * as React from 'react';
 import type { JsonObject } from '../core/json';
 import { withoutResults } from '../core/notebook/results';
+import { scrollingBody } from '../host/dialogbody';
 import { openFiles } from '../host/document/openfiles';
 import { messageOf } from '../host/errors';
 import { formatMoment } from '../host/format';
@@ -151,7 +152,7 @@ async function report(
       unreached.length > 0
         ? trans.__('Some Outputs Were Not Erased')
         : trans.__('Outputs Erased'),
-    body: (
+    body: scrollingBody(
       <div>
         {list(
           trans.__('These may still hold outputs:'),

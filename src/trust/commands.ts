@@ -42,8 +42,8 @@ export function addCommands(
       const sync = syncOf(panel);
       const { showReview } = await import('./review');
       if (sync.isDisposed) {
-return;
-}
+        return;
+      }
       const heldBack = sync.trust.heldBack();
       const choice = await showReview({
         heldBack,

@@ -3,6 +3,7 @@ import type { TranslationBundle } from '@jupyterlab/translation';
 import * as React from 'react';
 import { valueText } from '../core/align/changes';
 import { plainText, readValue } from '../core/expressions/storedvalue';
+import { scrollingBody } from '../host/dialogbody';
 import {
   heldOutputs,
   isAllTrusted,
@@ -33,7 +34,7 @@ export async function showReview(
     title: trusted
       ? trans.__('This notebook is trusted')
       : trans.__('Trust this notebook?'),
-    body: <Review {...props} />,
+    body: scrollingBody(<Review {...props} />),
     buttons: [
       Dialog.cancelButton({
         label: trusted ? trans.__('Close') : trans.__('Cancel')
@@ -54,7 +55,7 @@ export async function showReview(
 function Review({ heldBack, isLasting, trans }: IProps): React.ReactElement {
   const { expressions, values, codeCells } = heldBack;
   return (
-    <div className="jp-nbscribe-review" tabIndex={0}>
+    <div className="jp-nbscribe-review">
       <p>
         {isAllTrusted(heldBack)
           ? trans.__(

@@ -5,11 +5,11 @@ import type { NotebookPanel } from '@jupyterlab/notebook';
 import type { TranslationBundle } from '@jupyterlab/translation';
 import { historyIcon } from '@jupyterlab/ui-components';
 import type { ReadonlyPartialJSONObject } from '@lumino/coreutils';
-import type { Widget } from '@lumino/widgets';
 import { formatMoment } from '../../host/format';
 import { selectedNotebook } from '../../host/selection';
 import { reveal } from '../../host/shell';
 import { showingFailure } from '../../host/showfailure';
+import type { ColumnPanel } from '../../host/sidepanel';
 import type { IComparisons } from '../../tokens';
 import { CommandIDs } from '../commandids';
 import type { NotebookHistory } from '../notebookhistory';
@@ -21,7 +21,7 @@ import type { HistoryModel } from './model';
 interface IOptions {
   app: JupyterFrontEnd;
   model: HistoryModel;
-  panel: Widget;
+  panel: ColumnPanel;
   browsers: IFileBrowserFactory | null;
   comparisons: IComparisons | null;
   palette: ICommandPalette | null;
@@ -74,6 +74,7 @@ export function addCommands(options: IOptions): void {
     () => !!model.history,
     async ({ id }) => {
       reveal(app, panel);
+      await panel.focus();
       await model.refresh();
       if (typeof id === 'string') {
         await model.select(id);

@@ -21,8 +21,14 @@ export function VersionList({ model, trans }: IProps): React.ReactElement {
     return emptyState(trans.__('Open a notebook to see its history.'));
   }
   const onKeyDown = (event: React.KeyboardEvent): void => {
-    const step = { ArrowDown: 1, ArrowUp: -1 }[event.key];
-    const next = step && versions?.[versions.indexOf(selected!) + step];
+    const all = versions ?? [];
+    const at = all.indexOf(selected!);
+    const next = {
+      ArrowDown: all[at + 1],
+      ArrowUp: all[at - 1],
+      Home: all[0],
+      End: all.at(-1)
+    }[event.key];
     if (next) {
       event.preventDefault();
       void model.select(next.id);

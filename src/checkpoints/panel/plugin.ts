@@ -63,7 +63,13 @@ export const historyPlugin: JupyterFrontEndPlugin<void> = {
       caption: trans.__('Notebook History'),
       fill: async panel => {
         const { HistoryView } = await import('./widget');
-        new HistoryView({ panel, model, commands: app.commands, preview, trans });
+        new HistoryView({
+          panel,
+          model,
+          commands: app.commands,
+          preview,
+          trans
+        });
       },
       trans
     });

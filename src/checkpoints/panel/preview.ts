@@ -54,6 +54,8 @@ export function createPreview(
     translator
   });
   preview.addClass('jp-nbscribe-history-preview');
+  // The node that scrolls, so that the keyboard can scroll it.
+  preview.outerNode.tabIndex = 0;
   // Or the shortcuts for running and undoing would act, on the notebook that is open.
   for (const role of ['jpKernelUser', 'jpUndoer', 'jpCodeRunner']) {
     delete preview.node.dataset[role];

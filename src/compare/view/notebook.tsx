@@ -47,10 +47,10 @@ export function NotebookChanges({
     );
   return (
     <>
-      <header className="jp-nbscribe-compare-pair">
+      <div className="jp-nbscribe-compare-pair jp-nbscribe-compare-titles">
         <h2 data-kind="removed">{titles[0]}</h2>
         <h2 data-kind="added">{titles[1]}</h2>
-      </header>
+      </div>
       {rows.every(isUnchanged) && settings.length === 0 && (
         <p>{trans.__('These two do not differ.')}</p>
       )}

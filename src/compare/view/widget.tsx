@@ -5,6 +5,7 @@ import type { Message } from '@lumino/messaging';
 import { Debouncer } from '@lumino/polling';
 import * as React from 'react';
 import type { INotebook } from '../../core/notebook/value';
+import { catchLostFocus } from '../../host/focus';
 import type { IComparedVersion, IComparison } from '../../tokens';
 import { compareIcon } from '../icons';
 import { NotebookChanges } from './notebook';
@@ -23,6 +24,7 @@ export class ComparisonView extends ReactWidget {
     this.addClass('jp-nbscribe-compare');
     this.node.tabIndex = 0;
     this.node.setAttribute('role', 'region');
+    catchLostFocus(this.node, () => this.activate());
     this.title.icon = compareIcon;
     this.title.closable = true;
     this.node.dataset.comparison = comparison.kind;

@@ -1,6 +1,9 @@
 import { Widget } from '@lumino/widgets';
 
-/** The body of a dialog: some sentences, and a list to choose from. */
+/**
+ * The body of a dialog: some sentences, and a list to choose from. JupyterLab's own dialog
+ * for a choice gives its list no accessible name.
+ */
 export class Chooser<T> extends Widget {
   constructor(options: Chooser.IOptions<T>) {
     super();
