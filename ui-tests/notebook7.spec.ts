@@ -37,7 +37,7 @@ test('the save status and the history panel work in Notebook 7', async ({
   await statusOf(lab).click();
   await expect(titlesOf(lab)).toHaveText(['Saved', 'Saved']);
   await titlesOf(lab).last().click();
-  await expect(panelOf(lab)).toContainText('first second');
+  await expect(panelOf(lab)).toContainText('1 cell changed');
   // A command that shows the panel must not close it.
   await lab.command('nbscribe:preview-version');
   await expect(panelOf(lab).locator('.cm-content')).toHaveText('first');
