@@ -12,10 +12,10 @@ const thousand = (change: number) =>
     )
   );
 
-/** From the page's first request until the changed cell has been drawn. */
+/** From the page's first request until the first frame with the changed cell. */
 function timeUpdate(lab: Lab, change: number, reloads: boolean) {
   return lab.inPanel(
-    async ({ context, content }, { text, reloads }) => {
+    async ({ context }, { text, reloads }) => {
       const start = performance.now();
       if (reloads) {
         await context.revert();
@@ -23,7 +23,7 @@ function timeUpdate(lab: Lab, change: number, reloads: boolean) {
         window.dispatchEvent(new Event('focus'));
       }
       const frame = () => new Promise(requestAnimationFrame);
-      while (!content.widgets[2].node.textContent!.includes(text)) {
+      while (context.model.sharedModel.getCell(2).source !== text) {
         await frame();
       }
       await frame();
