@@ -56,11 +56,10 @@ test('one changed cell in 1,000', async ({ browser }) => {
     lab.write(thousand(++change));
     return timeUpdate(lab, change, lab === stock);
   };
-  const times = await race(7, {
-    ours: contender(ours),
-    stock: contender(stock)
-  });
-  report('Merging it, to Reload from Disk', times.ours, times.stock, '0.25');
+  const { merging } = await race(7, { merging: contender(ours) });
+  // Once, as it takes most of a minute.
+  const reloading = await contender(stock)();
+  report('Merging it, to Reload from Disk', merging, reloading, '0.25');
   await Promise.all([ours, stock].map(closeLab));
 });
 

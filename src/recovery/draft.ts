@@ -2,7 +2,7 @@
 import { compareCells } from '../core/align/compare';
 import { mergeNotebooks } from '../core/align/merge/notebook';
 import { omit } from '../core/json';
-import { withoutOutputs } from '../core/notebook/results';
+import { withoutOutputs } from '../core/notebook/withoutresults';
 import type { ICell, INotebook } from '../core/notebook/value';
 
 /** In characters of JSON. */

@@ -4,7 +4,7 @@ import { PromiseDelegate, UUID } from '@lumino/coreutils';
 import type { IDisposable } from '@lumino/disposable';
 import { Signal } from '@lumino/signaling';
 import type { JsonObject } from '../core/json';
-import { withoutResults } from '../core/notebook/results';
+import { withoutResults } from '../core/notebook/withoutresults';
 import {
   untrustedCell,
   untrustedNotebook,

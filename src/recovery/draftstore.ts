@@ -8,7 +8,7 @@ import {
   type UseStore
 } from 'idb-keyval';
 import { isJsonObject } from '../core/json';
-import { withoutResults } from '../core/notebook/results';
+import { withoutResults } from '../core/notebook/withoutresults';
 import { untrustedNotebook, type INotebook } from '../core/notebook/value';
 import type { Bulk, IDraftContent } from './draft';
 

@@ -5,7 +5,7 @@ import type { INotebookModel } from '@jupyterlab/notebook';
 import { isSameJson, type JsonObject } from '../core/json';
 import { PLAIN_ACCESS } from '../core/notebook/access';
 import { cellSource, inlineValuesOf, metadataOf } from '../core/notebook/cells';
-import { withoutCellResults } from '../core/notebook/results';
+import { withoutCellResults } from '../core/notebook/withoutresults';
 import { cellPairs } from '../core/scrub/kept';
 import { VOLATILE_CELL_KEYS, type IScrubResult } from '../core/scrub/rules';
 import { SYNAPSE_KEY } from '../core/scrub/synapse';

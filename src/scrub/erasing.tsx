@@ -5,7 +5,7 @@ import { PathExt } from '@jupyterlab/coreutils';
 import type { TranslationBundle } from '@jupyterlab/translation';
 import * as React from 'react';
 import type { JsonObject } from '../core/json';
-import { withoutResults } from '../core/notebook/results';
+import { withoutResults } from '../core/notebook/withoutresults';
 import { scrollingBody } from '../host/dialogbody';
 import { openFiles } from '../host/document/openfiles';
 import { messageOf } from '../host/errors';

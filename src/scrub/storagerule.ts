@@ -1,5 +1,5 @@
 import type { JsonObject } from '../core/json';
-import { withoutResults } from '../core/notebook/results';
+import { withoutResults } from '../core/notebook/withoutresults';
 import { scrubNotebook } from '../core/scrub/rules';
 import { STORE_ALL, type IStorageRule } from '../tokens';
 import type { IResolved } from './optionsreader';

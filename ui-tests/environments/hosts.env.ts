@@ -1,6 +1,7 @@
 import { expect } from '@playwright/test';
 import { pip } from '../support/environment';
-import { panelOf, titlesOf } from '../support/history';
+import { editFile } from '../support/git';
+import { panelOf, sourcesOnDisk, titlesOf } from '../support/history';
 import type { Lab } from '../support/lab';
 import { code, md, notebook } from '../support/notebooks';
 import type { IServerOptions } from '../support/server';
@@ -67,9 +68,18 @@ async function scrubbingAndHistory(lab: Lab) {
 
   await lab.command('nbscribe:show-history');
   await titlesOf(lab).filter({ hasText: 'Draft' }).click();
-  await expect(panelOf(lab)).toContainText('a = 5');
+  await expect(panelOf(lab)).toContainText('3 cells changed');
   await lab.command('nbscribe:restore-version');
   await expect(lab.values).toHaveText(['1', '', '3']);
+}
+
+async function changeOnDisk(lab: Lab) {
+  await lab.type(2, '!');
+  editFile(lab.file(), cells => (cells[0].source = 'a = 7'));
+  await expect(lab.panel.getByText('1 cell changed on disk')).toBeVisible();
+  await lab.page.keyboard.type('?');
+  await lab.save();
+  expect(sourcesOnDisk(lab).join()).toMatch(/^a = 7,[^]*!\?$/);
 }
 
 for (const [host, [name, packages, options]] of Object.entries(HOSTS)) {
@@ -84,6 +94,7 @@ for (const [host, [name, packages, options]] of Object.entries(HOSTS)) {
     const lab = await browse(server);
     await valuesAndTrust(lab);
     await scrubbingAndHistory(lab);
+    await changeOnDisk(lab);
     await lab.page.screenshot({ path: info.outputPath('page.png') });
   });
 }

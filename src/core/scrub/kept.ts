@@ -3,7 +3,7 @@ import { digest } from '../digest';
 import { codeAbove } from '../expressions/origin';
 import { isJsonObject, omit, type JsonObject } from '../json';
 import { PLAIN_ACCESS } from '../notebook/access';
-import { withoutOutputs } from '../notebook/results';
+import { withoutOutputs } from '../notebook/withoutresults';
 import {
   hasOutputs,
   cellsOf,

@@ -8,7 +8,7 @@ import {
   mapCells,
   metadataOf
 } from '../notebook/cells';
-import { withoutOutputs } from '../notebook/results';
+import { withoutOutputs } from '../notebook/withoutresults';
 import { TRANSIENT_KEYS } from '../notebook/write';
 import type { IScrubOptions, OptionName } from './options';
 import type { IFinding, IScrubResult } from './rules';

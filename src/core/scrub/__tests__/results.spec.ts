@@ -1,7 +1,7 @@
 import { codeAbove, comesFrom } from '../../expressions/origin';
 import { withOrigin } from '../../expressions/storedvalue';
 import { cellsOf } from '../../notebook/cells';
-import { withoutResults } from '../../notebook/results';
+import { withoutResults } from '../../notebook/withoutresults';
 import { keep } from '../kept';
 import { pair, reattach } from '../reattach';
 import { code, notebook, scrub, stream, VALUE, widgets } from './samples';
