@@ -74,6 +74,8 @@ async function scrubbingAndHistory(lab: Lab) {
 }
 
 async function changeOnDisk(lab: Lab) {
+  // The history panel has the focus.
+  await lab.cell(2).click();
   await lab.type(2, '!');
   editFile(lab.file(), cells => (cells[0].source = 'a = 7'));
   await expect(lab.panel.getByText('1 cell changed on disk')).toBeVisible();
