@@ -144,6 +144,7 @@ test('beside Jupytext, history and trust work for plain and paired notebooks', a
   expect(lab.text('paired.py')).toContain('x = 5\n');
 
   // An edit of the script flows into the open notebook, and a save keeps both.
+  await lab.cell(1).click();
   await lab.type(1, ' now');
   lab.write(lab.text('paired.py').replace('x = 5', 'x = 6'), 'paired.py');
   await expect
