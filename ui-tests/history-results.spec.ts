@@ -134,14 +134,14 @@ test('one action erases the outputs of every copy, and keeps the sources', async
   lab,
   page
 }) => {
-  const { git, nbscribe } = repositoryOf(lab);
+  const { git, shell } = repositoryOf(lab);
   const cells = [
     ran('a', 'hunter2'),
     md('<< t >>', { '<< t >>': stored('hunter2') })
   ];
   lab.write(notebook(cells));
   git('init', '-q');
-  nbscribe('add-filter');
+  shell('nbscribe add-filter');
   git('add', 'report.ipynb');
   await createWithHistory(lab, cells);
   await lab.command('nbscribe:toggle-scrub-on-save');

@@ -146,7 +146,8 @@ test('under scrub on save each branch shows its own results, and git stays clean
   await expect(statusOf(lab)).toContainText('Autosave paused');
   expect(status()).toBe('');
   await notice(lab, 'began on').getByText('Save', { exact: true }).click();
-  await expect.poll(() => sourcesOnDisk(lab)[2]).toBe('End mine');
+  await expect(statusOf(lab)).toHaveText(/^Saved/);
+  expect(sourcesOnDisk(lab)[2]).toBe('End mine');
   expect(lab.text()).not.toContain('stdout');
 });
 
@@ -163,8 +164,10 @@ test('undoing a restore keeps what another program has written since', async ({
   await expectScreen(lab, ['a', 'b']);
   editFile(lab.file(), cells => (cells[1].source = 'b theirs'));
   await lab.command('nbscribe:undo-restore');
+  await expect(statusOf(lab)).toHaveText(/^Unsaved/);
   await lab.configure(AUTOSAVE, 'interval', 1);
-  await expect.poll(() => sourcesOnDisk(lab)).toEqual(['a later', 'b theirs']);
+  await expect(statusOf(lab)).toHaveText(/^Saved/);
+  expect(sourcesOnDisk(lab)).toEqual(['a later', 'b theirs']);
 });
 
 test('two tabs share a notebook, and are asked about a line that both changed', async ({
@@ -205,6 +208,34 @@ test('a program and a typist edit at random, and neither loses an edit', async (
   await lab.configure(AUTOSAVE, 'interval', 1);
   await lab.edit(1);
   const written: string[] = [];
+  const write = () => {
+    const word = `w${written.length}w`;
+    written.push(word);
+    editFile(lab.file(), cells => {
+      const at = below(cells.length);
+      if (below(2)) {
+        cells.splice(at, 0, { ...code(word + gap), id: word });
+      } else {
+        cells[at].source = [word, cells[at].source].flat();
+      }
+    });
+  };
+  // Some writes come between a save's check and its write. None comes while the server has
+  // the file open, since it is then the program that would read half a notebook.
+  let saving: Promise<unknown> | null = null;
+  let overtakes = 3;
+  await page.route(/api\/contents\/.*\.ipynb/, route => {
+    if (route.request().method() === 'PUT') {
+      if (overtakes > 0 && below(2) && overtakes--) {
+        write();
+      }
+      saving = route
+        .request()
+        .response()
+        .finally(() => (saving = null));
+    }
+    return route.fallback();
+  });
   let typed = '';
   for (let step = 0; step < 60; step++) {
     typed += `${step} `;
@@ -213,20 +244,16 @@ test('a program and a typist edit at random, and neither loses an edit', async (
       await page.keyboard.press('Control+s');
     }
     if (below(3) === 0) {
-      const word = `w${step}w`;
-      const notebook = lab.read();
-      const at = below(notebook.cells.length);
-      if (below(2)) {
-        notebook.cells.splice(at, 0, { ...code(word + gap), id: word });
-      } else {
-        const { source } = notebook.cells[at];
-        notebook.cells[at].source = [word, source].flat();
+      while (saving) {
+        await saving;
       }
-      written.push(word);
-      lab.write(notebook);
+      write();
     }
   }
-  await lab.save();
+  // Or it could be autosave that is writing when the file is read.
+  await lab.configure(AUTOSAVE, 'interval', 0);
+  overtakes = 0;
+  await lab.inPanel(({ context }) => context.save());
   const text = sourcesOnDisk(lab).join();
   expect(text).toContain(gap + typed);
   expect(text.match(/w\d+w/g)!.sort()).toEqual(written.sort());

@@ -1,5 +1,5 @@
 import type { Contents } from '@jupyterlab/services';
-import { stampOf } from '../host/document/fileversion';
+import { stampOf, type FileVersion } from '../host/document/fileversion';
 import type { OpenFile } from '../host/document/openfile';
 
 /** Programs remove a file, or half write it, on their way to writing it. */
@@ -7,9 +7,32 @@ const PATIENCE_MS = 900;
 /** Each look for a missing file costs a warning in the server's log. */
 const RESTING = { afterMs: 60_000, everyMs: 10_000 };
 
+const WRITING = { pauseMs: 200, pauses: 10 };
+
 export type Fault =
   | { readonly kind: 'missing' }
   | { readonly kind: 'unreadable'; readonly reason: string };
+
+/**
+ * Fetch the file, and again for as long as it is unreadable and still growing, so that a save
+ * does not stop at a dialog for a file that is being written.
+ */
+export async function fetchWhenWhole(
+  file: OpenFile,
+  disk: Contents.IModel,
+  pauses = WRITING.pauses
+): Promise<FileVersion> {
+  try {
+    return await file.fetchVersion();
+  } catch (error) {
+    await new Promise(resolve => window.setTimeout(resolve, WRITING.pauseMs));
+    const now = await file.glance();
+    if (pauses === 0 || !now || stampOf(now) === stampOf(disk)) {
+      throw error;
+    }
+    return fetchWhenWhole(file, now, pauses - 1);
+  }
+}
 
 /** What is wrong with an open notebook's file, which counts only once it has lasted. */
 export class FileFault {

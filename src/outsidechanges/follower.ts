@@ -11,7 +11,7 @@ import { messageOf, statusOf } from '../host/errors';
 import type { Settings } from '../host/settings';
 import type { IHistory } from '../tokens';
 import { BranchOfEdits, type ISwitch } from './branch';
-import { FileFault, type Fault } from './fault';
+import { fetchWhenWhole, FileFault, type Fault } from './fault';
 import { arrived, Merger, type IPlan } from './merger';
 import { addNews, changedRows, type INews } from './news';
 
@@ -92,7 +92,7 @@ export class Follower implements IDisposable {
     }
     let next: FileVersion;
     try {
-      next = arrived(last, await file.fetchVersion());
+      next = arrived(last, await fetchWhenWhole(file, disk));
     } catch (error) {
       if (error instanceof ServerConnection.NetworkError) {
         throw error;

@@ -281,6 +281,22 @@ it.each([
   ]);
 });
 
+it('lets a save wait for a file that is being written', async () => {
+  const { bench, context, model, disk } = await start([code('a'), code('b')]);
+  type(model, 0, ' mine');
+  bench.write(new Error('Unreadable Notebook'));
+  let isRead = false;
+  bench.intercept = ({ query }) => {
+    if (isRead) {
+      bench.intercept = undefined;
+      bench.write(notebook([code('a'), code('b theirs')]));
+    }
+    isRead = query.get('content') === '1';
+  };
+  await context.save();
+  expect(disk()).toEqual(['a mine', 'b theirs']);
+});
+
 it('says that the file is gone, keeps the work, and does not bring the file back', async () => {
   const { bench, context, model, follower, autosave, lookLater } =
     await start();
