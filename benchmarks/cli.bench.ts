@@ -5,11 +5,10 @@ import fs from 'node:fs';
 import os from 'node:os';
 import path from 'node:path';
 import { corpus, NO_CORPUS } from '../ui-tests/support/corpus';
-import { PROJECT, PYTHON } from '../ui-tests/support/server';
+import { pip } from '../ui-tests/support/environment';
+import { PROJECT } from '../ui-tests/support/server';
 import { peerEnvironment, race, report } from './measure';
 
-/** The command that pip installs, which starts Python and then Node. */
-const NBSCRIBE = [path.join(path.dirname(PYTHON), 'nbscribe')];
 const FROM_NODE = [
   process.execPath,
   path.join(PROJECT, 'nbscribe/bin/nbscribe.cjs')
@@ -25,19 +24,29 @@ const env = {
 };
 
 let folder: string;
+/** The Python of an environment that has nbscribe as pip installs it, and nothing else. */
+let python: string;
+/** The command there, which starts Python and then Node. */
+let nbscribe: string[];
 /** Each of these cleans standard input to standard output. */
 let peers: Record<string, string[]>;
 
 test.beforeAll(() => {
   folder = fs.mkdtempSync(path.join(os.tmpdir(), 'nbscribe-bench-'));
   fs.writeFileSync(path.join(folder, 'empty.cjs'), '');
-  const python = peerEnvironment('cleaners', [
+  // Older versions of pip write a command that takes longer to start.
+  python = peerEnvironment('installed', ['pip>=25.2']);
+  // The set-up has just built all that goes into the package.
+  process.env.SKIP_JUPYTER_BUILDER = '1';
+  pip(python, 'install', '--no-deps', '--force-reinstall', PROJECT);
+  nbscribe = [path.join(path.dirname(python), 'nbscribe')];
+  const cleaners = peerEnvironment('cleaners', [
     'nb-clean',
     'nbwipers',
     'nbstripout-fast',
     'nbstripout'
   ]);
-  const bin = (name: string) => path.join(path.dirname(python), name);
+  const bin = (name: string) => path.join(path.dirname(cleaners), name);
   peers = {
     'nb-clean': [bin('nb-clean'), 'clean'],
     nbwipers: [bin('nbwipers'), 'clean', '-'],
@@ -109,10 +118,10 @@ async function compareWithStarts(
   options: Parameters<typeof run>[1]
 ) {
   const times = await race(15, {
-    nbscribe: () => run([...NBSCRIBE, ...args], options).time,
+    nbscribe: () => run([...nbscribe, ...args], options).time,
     peer: () => run([peers['nb-clean'][0], ...args], options).time,
     node: () => run([process.execPath, 'empty.cjs']).time,
-    python: () => run([PYTHON, '-c', '']).time
+    python: () => run([python, '-c', '']).time
   });
   report(`${title}, to nb-clean`, times.nbscribe, times.peer, 'none');
   report(
@@ -174,7 +183,7 @@ function reportMemory(title: string, input: string): void {
   const measure = `import resource, subprocess, sys
 subprocess.run(sys.argv[1:], check=True)
 print(resource.getrusage(resource.RUSAGE_CHILDREN).ru_maxrss, file=sys.stderr)`;
-  const { stderr } = run([PYTHON, '-c', measure, ...NBSCRIBE, 'clean'], {
+  const { stderr } = run([python, '-c', measure, ...nbscribe, 'clean'], {
     input
   });
   const bytes = Number(stderr) * (process.platform === 'darwin' ? 1 : 1024);
@@ -242,8 +251,8 @@ test('git add of 136 real notebooks', async () => {
   const add = (command: string[]) => {
     fs.rmSync(path.join(cwd, '.git'), { recursive: true, force: true });
     run(['git', 'init'], { cwd });
-    if (command === NBSCRIBE) {
-      run([...NBSCRIBE, 'add-filter'], { cwd });
+    if (command === nbscribe) {
+      run([...nbscribe, 'add-filter'], { cwd });
     } else {
       // Git spares itself the shell if nothing is quoted.
       const words = command.map(word =>
@@ -258,14 +267,14 @@ test('git add of 136 real notebooks', async () => {
     }
     return run(['git', 'add', '.'], { cwd }).time;
   };
-  await compare('git add', 7, { nbscribe: NBSCRIBE }, add, 'at most 0.5');
+  await compare('git add', 7, { nbscribe }, add, 'at most 0.5');
 });
 
 for (const [kind, output] of Object.entries(OUTPUTS)) {
   test(`200 MB of ${kind}`, async () => {
     const title = `200 MB of ${kind}`;
     const input = writeNotebook(200e6, output());
-    const commands = { nbscribe: [...NBSCRIBE, 'clean'], cat: ['cat'] };
+    const commands = { nbscribe: [...nbscribe, 'clean'], cat: ['cat'] };
     const measure = (command: string[]) => run(command, { input }).time;
     const times = await compare(title, 5, commands, measure, 'at most 0.5');
     report(`${title}, to cat`, times.nbscribe, times.cat, 'at most 4');
@@ -285,7 +294,7 @@ test('one small notebook', async () => {
     text: ['42\n']
   });
   const commands = {
-    nbscribe: [...NBSCRIBE, 'clean'],
+    nbscribe: [...nbscribe, 'clean'],
     direct: [...FROM_NODE, 'clean'],
     node: [process.execPath, 'empty.cjs']
   };

@@ -98,17 +98,23 @@ async function bundleCommand() {
   const { version, bin } = JSON.parse(manifest);
   await build({
     absWorkingDir: root,
-    entryPoints: {
-      [path.parse(bin.nbscribe).name]: 'src/cli/main.ts',
-      comparing: 'src/cli/comparing.ts'
-    },
+    entryPoints: [
+      { in: 'src/cli/main.ts', out: path.parse(bin.nbscribe).name },
+      ...fs.readdirSync(path.join(root, 'src/cli/bundles')).map(name => ({
+        in: `src/cli/bundles/${name}`,
+        out: path.parse(name).name
+      }))
+    ],
     outdir: path.dirname(bin.nbscribe),
     outExtension: { '.js': '.cjs' },
-    external: ['./comparing.cjs'],
     bundle: true,
     platform: 'node',
     // An older Node must get as far as the message that it is too old.
     target: 'node12',
+    // Less to read at each start. The names stay, for the stack of an unexpected error.
+    minifyWhitespace: true,
+    minifySyntax: true,
+    lineLimit: 120,
     banner: { js: '#!/usr/bin/env node' },
     define: { NBSCRIBE_VERSION: JSON.stringify(version) },
     plugins: [quickBuiltins()]

@@ -144,3 +144,9 @@ class Folder:
         for file in self.path.glob("*.ipynb"):
             os.utime(file, (0, file.stat().st_mtime - 10))
         return self.git("status", "--porcelain").out
+
+
+def copy_program(folder):
+    """Another installation of the command, and the file that Node starts in it."""
+    shutil.copytree(Path(PROGRAM).parent, folder.path, dirs_exist_ok=True)
+    return folder / Path(PROGRAM).name

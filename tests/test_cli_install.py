@@ -5,7 +5,17 @@ import shutil
 import sys
 from pathlib import Path
 
-from commandline import CLEAN, DIRTY, NBSCRIBE, PROJECT, Folder, code, notebook, program
+from commandline import (
+    CLEAN,
+    DIRTY,
+    NBSCRIBE,
+    PROJECT,
+    Folder,
+    code,
+    copy_program,
+    notebook,
+    program,
+)
 
 pytest_plugins = ["sandboxes"]
 
@@ -68,8 +78,7 @@ def test_worktrees_and_submodules(sandbox):
 
 
 def test_status_shows_rules_and_mends_a_broken_installation(sandbox):
-    moved = Folder(sandbox / "../o'ld bin") / "nbscribe.cjs"
-    shutil.copy(NBSCRIBE[1], moved)
+    moved = copy_program(Folder(sandbox / "../o'ld bin"))
     sandbox.init().write("nbscribe.toml", "remove-empty-cells = true")
     sandbox.run(NBSCRIBE[0], moved, "add-filter", "--preserve-cell-metadata", "a b")
     rows = [" ".join(line.split()) for line in sandbox.nbscribe("status").out.splitlines()]

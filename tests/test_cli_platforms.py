@@ -6,7 +6,17 @@ import subprocess
 from pathlib import Path
 
 import pytest
-from commandline import CLEAN, DIRTY, NBSCRIBE, Folder, code, notebook, posix_only, text_of
+from commandline import (
+    CLEAN,
+    DIRTY,
+    NBSCRIBE,
+    Folder,
+    code,
+    copy_program,
+    notebook,
+    posix_only,
+    text_of,
+)
 
 from nbscribe.launcher import expand_wildcards
 
@@ -33,13 +43,13 @@ def path_without_ours(folder, *more):
 @pytest.fixture
 def moved(sandbox):
     """Two branches, and a filter whose program has been deleted."""
-    program = shutil.copy(NBSCRIBE[1], Folder(sandbox / "../env").path)
+    program = copy_program(Folder(sandbox / "../env"))
     sandbox.init().run(NBSCRIBE[0], program, "add-filter", "-c")
     sandbox.commit(notebook(code("a" * 200_000, "SECRET")))
     sandbox.git("switch", "-c", "topic")
     os.utime(sandbox.write("a.ipynb", notebook(code("b"))), (1, 1))
     sandbox.commit()
-    Path(program).unlink()
+    program.unlink()
     return sandbox
 
 

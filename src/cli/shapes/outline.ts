@@ -2,6 +2,7 @@
 // slots, and most notebooks have only a few.
 import { isUtf8 } from 'node:buffer';
 import { MemoryBytes, type IBytes } from '../../core/jsonstream/bytes';
+import { hasCrlf } from '../../core/notebook/read';
 import program from './outline.generated';
 
 /** In the order that outline.wat gives them. */
@@ -20,9 +21,17 @@ const END = SHAPES + 4 * 2 ** 20;
 
 interface IExports {
   outline(start: number, end: number, crlf: number): void;
+  fill(at: number, limit: number, cell: number, last: number): number;
+  readonly widgetsStart: WebAssembly.Global;
+  readonly widgetsEnd: WebAssembly.Global;
   readonly cellsStart: WebAssembly.Global;
   readonly cellsEnd: WebAssembly.Global;
   readonly shapesEnd: WebAssembly.Global;
+}
+
+interface IInstance {
+  readonly exports: IExports;
+  readonly memory: Buffer<ArrayBuffer>;
 }
 
 /** Text, between which stand the indices of slots. */
@@ -30,8 +39,11 @@ export type Template = readonly (string | number)[];
 
 /** It is valid until the next one is made. */
 export interface IOutline {
+  readonly crlf: boolean;
   /** The notebook with one cell of each shape, in whose slots 0 stands for what was cut out. */
   readonly sample: IBytes;
+  /** The state of the widgets, if that was cut out of the sample too. */
+  readonly widgets?: IBytes;
   /** For each shape, a bit for each slot that was cut out. */
   readonly cuts: readonly number[];
   /** For each cell, the index of its shape. */
@@ -40,14 +52,13 @@ export interface IOutline {
   fill(head: string, templates: readonly Template[], tail: string): IBytes;
 }
 
-let instance:
-  { exports: IExports; memory: Buffer<ArrayBuffer> } | null | undefined;
+let instance: IInstance | null | undefined;
 
 /**
- * @param crlf Whether the notebook will be written with such line endings.
+ * @param keepsCrlf Whether a notebook with such line endings will be written with them.
  * @throws If the text is wrong, unusual or too large, or WebAssembly cannot run.
  */
-export function outline(bytes: IBytes, crlf: boolean): IOutline {
+export function outline(bytes: IBytes, keepsCrlf: boolean): IOutline {
   if (bytes.size > MAX_OUTLINED_SIZE || instance === null) {
     throw new RangeError('no room for an outline');
   }
@@ -56,7 +67,8 @@ export function outline(bytes: IBytes, crlf: boolean): IOutline {
     instance = null;
     instance = instantiate();
   }
-  const { exports, memory } = instance;
+  const own = instance;
+  const { exports, memory } = own;
   const text = memory.subarray(INPUT, INPUT + bytes.size);
   for (let done = 0; done < text.length;) {
     done += bytes.read(text.subarray(done), done);
@@ -66,6 +78,7 @@ export function outline(bytes: IBytes, crlf: boolean): IOutline {
   if (!isUtf8(text)) {
     throw new RangeError('not UTF-8');
   }
+  const crlf = keepsCrlf && hasCrlf(new MemoryBytes(text));
   exports.outline(INPUT, end, Number(crlf));
 
   const indices = new Map<string, number>();
@@ -76,20 +89,35 @@ export function outline(bytes: IBytes, crlf: boolean): IOutline {
       shape => indices.get(shape) ?? indices.set(shape, indices.size).size - 1
     );
   const distinct = [...indices.keys()];
+  const widgets = memory.subarray(
+    exports.widgetsStart.value,
+    exports.widgetsEnd.value
+  );
+  const hasWidgets = /^\{\s*"/.test(widgets.toString('latin1', 0, 64));
+  const withoutWidgets = (start: number, stop: number): Buffer[] =>
+    hasWidgets && start < widgets.byteOffset && widgets.byteOffset < stop
+      ? [
+          memory.subarray(start, widgets.byteOffset),
+          Buffer.from('0'),
+          memory.subarray(widgets.byteOffset + widgets.length, stop)
+        ]
+      : [memory.subarray(start, stop)];
   const sample = Buffer.concat([
-    memory.subarray(INPUT, exports.cellsStart.value),
+    ...withoutWidgets(INPUT, exports.cellsStart.value),
     Buffer.from(distinct.map(shape => shape.slice(1)).join(), 'latin1'),
-    memory.subarray(exports.cellsEnd.value, end)
+    ...withoutWidgets(exports.cellsEnd.value, end)
   ]);
   return {
+    crlf,
     sample: new MemoryBytes(sample),
+    widgets: hasWidgets ? new MemoryBytes(widgets) : undefined,
     cuts: distinct.map(shape => shape.charCodeAt(0) & 0xf),
     shapes,
-    fill: (head, templates, tail) => fill(memory, shapes, head, templates, tail)
+    fill: (head, templates, tail) => fill(own, shapes, head, templates, tail)
   };
 }
 
-function instantiate(): NonNullable<typeof instance> {
+function instantiate(): IInstance {
   const pages = END / PAGE;
   const memory = new WebAssembly.Memory({ initial: pages, maximum: pages });
   const { exports } = new WebAssembly.Instance(
@@ -103,7 +131,7 @@ function instantiate(): NonNullable<typeof instance> {
 }
 
 function fill(
-  memory: Buffer<ArrayBuffer>,
+  { exports, memory }: IInstance,
   shapes: readonly number[],
   head: string,
   templates: readonly Template[],
@@ -116,29 +144,33 @@ function fill(
     return at + memory.write(text, at);
   };
   // A pair for each piece: where its text starts and ends, or 0 and the index of a slot.
+  const table: number[] = [];
   let free = PIECES;
-  const programs = templates.map(pieces =>
-    pieces.flatMap(piece =>
-      typeof piece === 'number'
-        ? [0, piece]
-        : [free, (free = write(piece, free, SPANS))]
-    )
-  );
-  const spans = new Int32Array(memory.buffer, SPANS);
-  let at = write(head, OUTPUT, PIECES);
-  for (let cell = 0; cell < shapes.length; cell++) {
-    const pairs = programs[shapes[cell]];
-    for (let i = 0; i < pairs.length; i += 2) {
-      const span = (cell * SLOTS.length + pairs[i + 1]) * 2;
-      const start = pairs[i] || spans[span];
-      const end = pairs[i] ? pairs[i + 1] : spans[span + 1];
-      if (at + end - start >= PIECES) {
-        throw new RangeError('no room for the result');
+  const addresses = templates.map(pieces => {
+    const address = SHAPES + 4 * table.length;
+    for (const piece of pieces) {
+      if (typeof piece === 'number') {
+        table.push(0, piece);
+      } else {
+        table.push(free, (free = write(piece, free, SPANS)));
       }
-      memory.copyWithin(at, start, end);
-      at += end - start;
     }
-    memory[at++] = 0x2c;
-  }
-  return new MemoryBytes(memory.subarray(OUTPUT, write(tail, at - 1, PIECES)));
+    table.push(-1, -1);
+    return address;
+  });
+  // The shapes have been read, so their region is free.
+  const words = new Int32Array(memory.buffer, SHAPES);
+  words.set(table);
+  words.set(
+    shapes.map(shape => addresses[shape]),
+    table.length
+  );
+  const first = SHAPES + 4 * table.length;
+  const end = exports.fill(
+    write(head, OUTPUT, PIECES),
+    PIECES,
+    first,
+    first + 4 * shapes.length
+  );
+  return new MemoryBytes(memory.subarray(OUTPUT, write(tail, end - 1, PIECES)));
 }

@@ -8,26 +8,35 @@
   (import "layout" "spans" (global $firstSpans i32))
   (import "layout" "shapes" (global $firstShape i32))
 
-  ;; The keys of a cell's slots in their order, and that of the cells, 32 bytes apart.
+  ;; The keys of a cell's slots in their order, and the others that count, 32 bytes apart.
   (data (i32.const 0) "source\"")
   (data (i32.const 32) "id\"")
   (data (i32.const 64) "execution_count\"")
   (data (i32.const 96) "outputs\"")
   (data (i32.const 128) "cells\"")
+  (data (i32.const 160) "metadata\"")
+  (data (i32.const 192) "widgets\"")
 
   ;; What is between the brackets of the list of cells, and where the next shape goes.
   (global $cellsStart (export "cellsStart") (mut i32) (i32.const 0))
   (global $cellsEnd (export "cellsEnd") (mut i32) (i32.const 0))
   (global $shapesEnd (export "shapesEnd") (mut i32) (i32.const 0))
+  ;; Where the state of the widgets lies, or zeros.
+  (global $widgetsStart (export "widgetsStart") (mut i32) (i32.const 0))
+  (global $widgetsEnd (export "widgetsEnd") (mut i32) (i32.const 0))
+  (global $hasMetadata (mut i32) (i32.const 0))
   (global $spans (mut i32) (i32.const 0))
   (global $crlf (mut i32) (i32.const 0))
   (global $hasEscape (mut i32) (i32.const 0))
-  ;; The index of the last key among those above, or 5.
+  ;; The index of the last key among those above, or 7.
   (global $key (mut i32) (i32.const 0))
 
   (func (export "outline") (param $at i32) (param $end i32) (param $crlf i32)
     (global.set $crlf (local.get $crlf))
     (global.set $cellsStart (i32.const 0))
+    (global.set $hasMetadata (i32.const 0))
+    (global.set $widgetsStart (i32.const 0))
+    (global.set $widgetsEnd (i32.const 0))
     (global.set $spans (global.get $firstSpans))
     (global.set $shapesEnd (global.get $firstShape))
     (local.set $at (call $expect (local.get $at) (i32.const 0x7b)))
@@ -37,7 +46,10 @@
         (call $space
           (if (result i32) (i32.eq (global.get $key) (i32.const 4))
             (then (call $cells (local.get $at)))
-            (else (call $value (local.get $at) (i32.const 0))))))
+            (else
+              (if (result i32) (i32.eq (global.get $key) (i32.const 5))
+                (then (call $metadata (local.get $at)))
+                (else (call $value (local.get $at) (i32.const 0))))))))
       (if (i32.eq (i32.load8_u (local.get $at)) (i32.const 0x2c))
         (then
           (local.set $at (i32.add (local.get $at) (i32.const 1)))
@@ -45,6 +57,56 @@
     (local.set $at (call $space (call $expect (local.get $at) (i32.const 0x7d))))
     (if (i32.or (i32.ne (local.get $at) (local.get $end)) (i32.eqz (global.get $cellsStart)))
       (then unreachable)))
+
+  ;; Write each cell by its template, and a comma after it. The list from `$cell` to `$last` has
+  ;; the address of each one's template, which ends in a pair of -1; outline.ts makes them.
+  (func (export "fill") (param $at i32) (param $limit i32) (param $cell i32) (param $last i32)
+    (result i32)
+    (local $spans i32) (local $piece i32) (local $span i32) (local $length i32)
+    (local.set $spans (global.get $firstSpans))
+    (loop $nextCell
+      (local.set $piece (i32.load (local.get $cell)))
+      (loop $nextPiece
+        (local.set $span
+          (select
+            (local.get $piece)
+            (i32.add (local.get $spans) (i32.shl (i32.load offset=4 (local.get $piece)) (i32.const 3)))
+            (i32.load (local.get $piece))))
+        (local.set $length (i32.sub (i32.load offset=4 (local.get $span)) (i32.load (local.get $span))))
+        (if (i32.ge_u (i32.add (local.get $at) (local.get $length)) (local.get $limit))
+          (then unreachable))
+        (memory.copy (local.get $at) (i32.load (local.get $span)) (local.get $length))
+        (local.set $at (i32.add (local.get $at) (local.get $length)))
+        (local.set $piece (i32.add (local.get $piece) (i32.const 8)))
+        (br_if $nextPiece (i32.ne (i32.load (local.get $piece)) (i32.const -1))))
+      (i32.store8 (local.get $at) (i32.const 0x2c))
+      (local.set $at (i32.add (local.get $at) (i32.const 1)))
+      (local.set $spans (i32.add (local.get $spans) (i32.const 32)))
+      (local.set $cell (i32.add (local.get $cell) (i32.const 4)))
+      (br_if $nextCell (i32.lt_u (local.get $cell) (local.get $last))))
+    (local.get $at))
+
+  (func $metadata (param $at i32) (result i32)
+    (local $start i32)
+    (if (global.get $hasMetadata) (then unreachable))
+    (global.set $hasMetadata (i32.const 1))
+    (local.set $at (call $space (call $expect (local.get $at) (i32.const 0x7b))))
+    (if (i32.ne (i32.load8_u (local.get $at)) (i32.const 0x7d))
+      (then
+        (loop $member
+          (local.set $start (call $knownKey (local.get $at)))
+          (local.set $at (call $value (local.get $start) (i32.const 0)))
+          (if (i32.eq (global.get $key) (i32.const 6))
+            (then
+              (if (global.get $widgetsStart) (then unreachable))
+              (global.set $widgetsStart (local.get $start))
+              (global.set $widgetsEnd (local.get $at))))
+          (local.set $at (call $space (local.get $at)))
+          (if (i32.eq (i32.load8_u (local.get $at)) (i32.const 0x2c))
+            (then
+              (local.set $at (i32.add (local.get $at) (i32.const 1)))
+              (br $member))))))
+    (call $expect (local.get $at) (i32.const 0x7d)))
 
   (func $cells (param $at i32) (result i32)
     (if (global.get $cellsStart) (then unreachable))
@@ -223,7 +285,7 @@
               (i32.const -1))))
         (br_if $found (i32.ge_u (local.get $same) (i32.sub (local.get $at) (local.get $start))))
         (local.set $name (i32.add (local.get $name) (i32.const 32)))
-        (br_if $next (i32.le_u (local.get $name) (i32.const 128)))))
+        (br_if $next (i32.le_u (local.get $name) (i32.const 192)))))
     (global.set $key (i32.shr_u (local.get $name) (i32.const 5)))
     (call $space (call $expect (local.get $at) (i32.const 0x3a))))
 
@@ -359,20 +421,21 @@
     (i32.add (local.get $at) (i32.const 1)))
 
   (func $space (param $at i32) (result i32)
-    (local $block v128) (local $others i32)
+    (local $byte i32)
     (loop $next
-      (local.set $block (v128.load (local.get $at)))
-      (local.set $others
-        (i32.xor
-          (i8x16.bitmask
-            (v128.or
-              (v128.or
-                (i8x16.eq (local.get $block) (i8x16.splat (i32.const 0x20)))
-                (i8x16.eq (local.get $block) (i8x16.splat (i32.const 0x0a))))
-              (v128.or
-                (i8x16.eq (local.get $block) (i8x16.splat (i32.const 0x0d)))
-                (i8x16.eq (local.get $block) (i8x16.splat (i32.const 0x09))))))
-          (i32.const -1)))
-      (local.set $at (i32.add (local.get $at) (i32.ctz (local.get $others))))
-      (br_if $next (i32.eqz (i32.and (local.get $others) (i32.const 0xffff)))))
+      (local.set $byte (i32.load8_u (local.get $at)))
+      ;; The constant has a bit for the tab, the line feed, the carriage return and the space.
+      (if (i32.and
+            (i32.le_u (local.get $byte) (i32.const 0x20))
+            (i32.wrap_i64 (i64.shr_u (i64.const 0x100002600) (i64.extend_i32_u (local.get $byte)))))
+        (then
+          ;; Pass it, and up to eight spaces of indentation.
+          (local.set $at
+            (i32.add
+              (i32.add (local.get $at) (i32.const 1))
+              (i32.shr_u
+                (i32.wrap_i64
+                  (i64.ctz (i64.xor (i64.load offset=1 (local.get $at)) (i64.const 0x2020202020202020))))
+                (i32.const 3))))
+          (br $next))))
     (local.get $at)))

@@ -6,7 +6,7 @@ import type { JsonObject } from '../../core/json';
 import type { IBytes } from '../../core/jsonstream/bytes';
 import { Deferred, Verbatim } from '../../core/jsonstream/parse';
 import { cellsOf, hasWorksheets, mapCells } from '../../core/notebook/cells';
-import { hasCrlf, readNotebook } from '../../core/notebook/read';
+import { readNotebook } from '../../core/notebook/read';
 import type { IScrubOptions } from '../../core/scrub/options';
 import type { IFinding as IScrubFinding } from '../../core/scrub/rules';
 import { noteOutlined } from '../compiler';
@@ -25,7 +25,7 @@ export interface ICleaned {
 /** No JSON that is written has this character. */
 const MARK = '\0';
 
-const WIDGET_STATE = /"(?:widgets|synapse_widget)"/;
+const WIDGET_STATE = /"(?:widgets|synapse_widget)"\s*:\s*[[{]/;
 const SPELT_NUMBER = /[:,[]\s*(?:-|\d+[.eE]|\d{16})/;
 const STRING = /"[^"\\]*(?:\\.[^"\\]*)*"/g;
 
@@ -55,7 +55,7 @@ export function checkByShape(
   rules: Rules
 ): IFinding[] | undefined {
   try {
-    const outlined = outline(bytes, hasCrlf(bytes));
+    const outlined = outline(bytes, true);
     const sample = readSample(outlined);
     // A source that may have a conflict is never cut out.
     const found = checkFindings(
@@ -78,27 +78,28 @@ export function cleanByShape(
   rules: Rules
 ): ICleaned | undefined {
   try {
-    const crlf = hasCrlf(bytes) && rules.keepsCrlf;
-    const outlined = outline(bytes, crlf);
+    const outlined = outline(bytes, rules.keepsCrlf);
     noteOutlined(outlined.sample.size);
     const { notebook, findings, options } = rules.scrub(readSample(outlined));
     const cleaned =
-      findings.length > 0
-        ? writeAllCells(notebook, outlined, rules, crlf)
-        : bytes;
+      findings.length > 0 ? writeAllCells(notebook, outlined, rules) : bytes;
     return { cleaned, options, findings };
   } catch {
     return undefined;
   }
 }
 
-function readSample({ sample, cuts }: IOutline): JsonObject {
+function readSample({ sample, widgets, cuts }: IOutline): JsonObject {
   const text = Buffer.from(sample.slice(0, sample.size)).toString();
   const notebook = needsReader(text)
     ? readNotebook(sample).notebook
     : (JSON.parse(text) as JsonObject);
   if (hasWorksheets(notebook)) {
     throw new Error('only the cells of format 4 have shapes');
+  }
+  if (widgets) {
+    const span = { start: 0, end: widgets.size };
+    (notebook.metadata as JsonObject).widgets = new Deferred(widgets, span);
   }
   const values = SLOTS.map((key, slot) =>
     key === 'outputs'
@@ -153,9 +154,9 @@ function forAllCells(
 function writeAllCells(
   notebook: JsonObject,
   outlined: IOutline,
-  rules: Rules,
-  crlf: boolean
+  rules: Rules
 ): IBytes {
+  const { crlf } = outlined;
   if (cellsOf(notebook).length !== outlined.cuts.length) {
     throw new Error('the rules remove cells');
   }

@@ -76,7 +76,7 @@ export function removeAll(
   for (const key of Object.keys(metadata).length > 0 ? keys : []) {
     const removed = withoutKey(rest, key);
     const next = removed === rest ? rest : withDirectives(removed, rest);
-    if (!isSameJson(next, rest)) {
+    if (next !== rest && !isSameJson(next, rest)) {
       rest = next;
       names.push(key);
     }

@@ -131,18 +131,19 @@ export function parseOptions(
 
 /** The defaults, overridden by each layer in turn: the last has the highest precedence. */
 export function resolveOptions(...layers: OptionLayer[]): IScrubOptions {
-  return layers.reduce<IScrubOptions>(
-    (below, layer) => ({
-      ...below,
-      ...(layer.keepOutputs !== undefined && { keepOutputsUnder: 0 }),
-      ...(layer.keepNotebookMetadata && { removeNotebookMetadata: false }),
-      ...(layer.removeNotebookMetadata && { keepNotebookMetadata: false }),
-      ...layer,
+  const options = { ...DEFAULT_OPTIONS };
+  for (const layer of layers) {
+    Object.assign(
+      options,
+      layer.keepOutputs !== undefined && { keepOutputsUnder: 0 },
+      layer.keepNotebookMetadata && { removeNotebookMetadata: false },
+      layer.removeNotebookMetadata && { keepNotebookMetadata: false },
+      layer,
       // Someone else's notebook or project must not put a user's secrets on disk.
-      storeOutputs: below.storeOutputs && layer.storeOutputs !== false
-    }),
-    DEFAULT_OPTIONS
-  );
+      { storeOutputs: options.storeOutputs && layer.storeOutputs !== false }
+    );
+  }
+  return options;
 }
 
 /** The name of which `key` looks like a misspelling, if any. */

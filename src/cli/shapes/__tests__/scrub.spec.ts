@@ -160,6 +160,8 @@ test.each([
   ['"nbformat"', '"c\\u0065lls": [{"outputs": [3]}], "nbformat"'],
   ['"nbformat"', '"worksheets": [{"cells": [{"outputs": [3]}]}], "nbformat"'],
   ['"nbformat"', '"metadata": {"widgets": [1], "widgets": {}}, "nbformat"'],
+  ['"nbformat"', '"metadata": {"widgets": {"a": 1.0}}, "nbformat"'],
+  ['"cells"', '"metadata": {"widgets": {"a": 1}}, "cells"'],
   ['"nbformat"', '"a": [{"cells": [{}, {}]}, {}], "z": [{}, {}], "nbformat"'],
   ['"outputs": [', `"outputs": [${'['.repeat(300)}${']'.repeat(300)},`],
   ['{', '\ufeff{']
@@ -171,6 +173,27 @@ test.each([
     agrees(text.replace(before, after));
   }
 );
+
+test.each([
+  '{"a": [1.0]}',
+  '{"a": 1}, "widgets": 2',
+  '{"a": 1}, "w\\u0069dgets": 2',
+  `{${' '.repeat(80)}}`,
+  '[1]',
+  '0'
+])('widget state of %s gives the same on either side of the cells', state => {
+  const cells = `"cells": ${JSON.stringify([code('a', [stream('b')])])}`;
+  const metadata = `"metadata": {"widgets": ${state}}, "nbformat": 4`;
+  const keeping = new Rules(
+    'a.ipynb',
+    resolveOptions({ keepNotebookMetadata: true })
+  );
+  for (const text of [`{${cells}, ${metadata}}`, `{${metadata}, ${cells}}`]) {
+    for (const rules of [DEFAULT, NB_CLEAN, keeping]) {
+      expect(agrees(text, rules)).toBe(!state.includes('dgets'));
+    }
+  }
+});
 
 test('what outgrows its memory goes the general way', () => {
   const cell = code('a', [stream('b')]);
