@@ -5,10 +5,9 @@ import os
 import re
 import zlib
 from collections.abc import Iterator
-from concurrent.futures import ThreadPoolExecutor
 from pathlib import Path
 
-from nbscribe.storage.atomic import sync_folder, write_atomically
+from nbscribe.storage.atomic import sync_folder, write_atomically, write_each
 
 from .errors import DamagedError
 
@@ -18,7 +17,6 @@ DIGEST = re.compile("[0-9a-f]{64}")
 
 # Cutting at these keys parts what people type from the bulk that rarely changes with it.
 _KEY = re.compile(rb'"(?:attachments|cell_type|outputs|source)":')
-_WRITERS = 4
 _MAX_REMEMBERED = 50_000
 
 # Size and time of the chunk files that this process wrote or checked.
@@ -68,12 +66,7 @@ class Chunks:
     def write(self, chunks: dict[str, memoryview]) -> None:
         """Store those that are missing, and mend those that are damaged."""
         missing = [digest for digest in chunks if not self._is_sound(digest)]
-        if len(missing) > _WRITERS:
-            with ThreadPoolExecutor(_WRITERS) as pool:
-                list(pool.map(lambda digest: self._write(digest, chunks[digest]), missing))
-        else:
-            for digest in missing:
-                self._write(digest, chunks[digest])
+        write_each(lambda digest: self._write(digest, chunks[digest]), missing)
         if missing:
             sync_folder(self.folder)
 

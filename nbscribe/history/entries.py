@@ -1,10 +1,12 @@
 """The file of one checkpoint: a line of JSON, then the digest of a chunk on each line."""
 
 import json
+import os
 import re
 import secrets
 from dataclasses import asdict, dataclass, fields, replace
 from datetime import datetime, timedelta, timezone
+from functools import lru_cache
 from pathlib import Path
 
 from nbscribe.storage.atomic import sync_folder, write_atomically
@@ -20,6 +22,8 @@ KINDS = ("autosave", "safety", "manual")
 
 _TIME_FORMAT = "%Y%m%dT%H%M%S%fZ"
 _MAX_HEADER_SIZE = 16 * 1024
+# Each save goes through all of a notebook's entries, so what their text means is remembered.
+_REMEMBERED = 2000
 
 
 @dataclass(frozen=True)
@@ -54,6 +58,7 @@ def new_id(time: datetime) -> str:
     return f"{time.strftime(_TIME_FORMAT)}-{secrets.token_hex(3)}"
 
 
+@lru_cache(_REMEMBERED)
 def time_of(entry_id: str) -> datetime:
     # Slicing, since `strptime` would be most of the time that a listing takes.
     year, rest = int(entry_id[:4]), entry_id[4:8] + entry_id[9:15]
@@ -61,6 +66,7 @@ def time_of(entry_id: str) -> datetime:
     return datetime(year, month, day, hour, minute, second, int(entry_id[15:21]), timezone.utc)
 
 
+@lru_cache(_REMEMBERED)
 def is_id(name: str) -> bool:
     try:
         return bool(ID.fullmatch(name) and time_of(name))
@@ -96,26 +102,33 @@ def write_entry(folder: Path, entry: Entry, digests: list[str]) -> None:
     sync_folder(folder)
 
 
-def read_entry(file: Path) -> Entry:
+def read_entry(folder: Path, entry_id: str) -> Entry:
     """The header alone. Damage is told in `problem`; a missing file raises."""
     try:
-        with file.open("rb") as stream:
-            return _parse_header(file.name, stream.readline(_MAX_HEADER_SIZE))
+        start = read_record(folder, entry_id, _MAX_HEADER_SIZE)
+        return _parse_header(entry_id, start.partition(b"\n")[0])
     except FileNotFoundError:
         raise
     except (OSError, DamagedError) as error:
-        return Entry(file.name, Label(), problem=getattr(error, "strerror", None) or str(error))
+        return Entry(entry_id, Label(), problem=getattr(error, "strerror", None) or str(error))
+
+
+def read_record(folder: Path, entry_id: str, size: int = -1) -> bytes:
+    """The bytes of an entry's file. A `Path` and a buffer for each would double a save's work."""
+    with open(f"{folder}{os.sep}{entry_id}", "rb", buffering=0) as stream:  # noqa: PTH123
+        return stream.read(size)
 
 
 def read_digests(folder: Path, entry: Entry) -> list[str]:
     if entry.problem:
         raise DamagedError(entry.problem)
-    digests = (folder / entry.id).read_bytes().decode("latin-1").partition("\n")[2].split()
+    digests = read_record(folder, entry.id).decode("latin-1").partition("\n")[2].split()
     if list_digest(digests) != entry.digest or not all(map(str.isalnum, digests)):
         raise DamagedError("its list of parts is corrupt")
     return digests
 
 
+@lru_cache(_REMEMBERED)
 def _parse_header(entry_id: str, line: bytes) -> Entry:
     try:
         header = json.loads(line)

@@ -27,6 +27,7 @@ from .entries import (
     next_entry,
     read_digests,
     read_entry,
+    read_record,
     write_entry,
 )
 from .errors import DamagedError, NoSuchCheckpointError
@@ -53,7 +54,7 @@ class History:
     def ids(self) -> list[str]:
         """Oldest first, damaged or not. It opens no file, as each save asks for it twice."""
         try:
-            return sorted(file.name for file in self._entries.iterdir() if is_id(file.name))
+            return sorted(filter(is_id, os.listdir(self._entries)))  # noqa: PTH208
         except FileNotFoundError:
             return []
 
@@ -63,7 +64,7 @@ class History:
         for name in self.ids():
             # Another server may be pruning.
             with suppress(FileNotFoundError):
-                entries.append(read_entry(self._entries / name))
+                entries.append(read_entry(self._entries, name))
         return entries
 
     def checked_entries(self) -> list[Entry]:
@@ -213,7 +214,7 @@ class History:
     def _entry(self, entry_id: str) -> Entry:
         if is_id(entry_id):
             with suppress(FileNotFoundError):
-                return read_entry(self._entries / entry_id)
+                return read_entry(self._entries, entry_id)
         raise NoSuchCheckpointError(entry_id)
 
     def _make_folders(self) -> None:
@@ -244,7 +245,7 @@ class History:
     def _chunks_of(self, entry_id: str) -> set[str]:
         # Whatever looks like a digest, so that a damaged entry keeps what is left of it.
         with suppress(FileNotFoundError):
-            return set(DIGEST.findall((self._entries / entry_id).read_bytes().decode("latin-1")))
+            return set(DIGEST.findall(read_record(self._entries, entry_id).decode("latin-1")))
         return set()
 
     def _prune(self, entries: list[Entry], policy: Policy, exclusive: bool) -> None:
@@ -265,10 +266,10 @@ class History:
         """Remove the chunks that no entry names, and what a crash left half written."""
         used = {digest for entry_id in self.ids() for digest in self._chunks_of(entry_id)}
         for folder in (self._chunks.folder, self._entries, self.folder):
-            for file in folder.iterdir():
-                name = file.name
-                if name in used or not (DIGEST.fullmatch(name) or name.endswith(".tmp")):
+            for name in set(os.listdir(folder)) - used:  # noqa: PTH208
+                if not (DIGEST.fullmatch(name) or name.endswith(".tmp")):
                     continue
+                file = folder / name
                 with suppress(FileNotFoundError):
                     if exclusive or time.time() - file.stat().st_mtime > _UNLOCKED_GRACE_SECONDS:
                         file.unlink()

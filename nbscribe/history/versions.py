@@ -58,14 +58,14 @@ class Versions:
         history, default = History(self.file(path)), self.default_for(path)
         if content is not None:
             return await asyncio.to_thread(history.add, content, label, default)
-        content = await asyncio.to_thread(history.read_file)
+        paired = None
         if is_paired(self._manager, path) or (
             is_jupytext(self._manager) and label.kind == "safety"
         ):
-            content = await self._with_script(path, content)
+            paired = await self._with_script(path, await asyncio.to_thread(history.read_file))
 
         def add() -> Entry:
-            results = b""
+            content, results = history.read_file() if paired is None else paired, b""
             with suppress(UnusableStoreError, PermissionError):
                 store = self.kept(path)
                 results = Results.kept_for(content, store).pack(store)

@@ -10,7 +10,7 @@ from contextlib import suppress
 from pathlib import Path
 from typing import Any
 
-from nbscribe.storage.atomic import write_atomically
+from nbscribe.storage.atomic import write_atomically, write_each
 from nbscribe.storage.shelf import Shelf, make_folder
 
 FORMAT_VERSION = 1
@@ -167,8 +167,7 @@ class OutputStore:
         )
 
         self._make_folder()
-        for key in kept.intersection(fresh):
-            write_atomically(self._file(key), fresh[key])
+        write_each(lambda key: write_atomically(self._file(key), fresh[key]), kept & set(fresh))
         write_atomically(self._folder / _MANIFEST, text)
         for file in self._folder.iterdir():
             if file.name != _MANIFEST and file.stem not in kept and not file.is_dir():

@@ -4,11 +4,15 @@ import os
 import secrets
 import shutil
 import sys
+from collections.abc import Callable, Collection
+from concurrent.futures import ThreadPoolExecutor
 from contextlib import suppress
 from functools import partial
 from pathlib import Path
 
 OWNER_ONLY = 0o600
+
+_WRITERS = 4
 
 
 def write_atomically(
@@ -38,6 +42,16 @@ def write_atomically(
     except BaseException:
         temporary.unlink(missing_ok=True)
         raise
+
+
+def write_each(write: Callable[[str], None], names: Collection[str]) -> None:
+    """Call `write` for each name; for many side by side, as each of them waits for the disk."""
+    if len(names) > _WRITERS:
+        with ThreadPoolExecutor(_WRITERS) as pool:
+            list(pool.map(write, names))
+    else:
+        for name in names:
+            write(name)
 
 
 def sync_folder(folder: Path) -> None:
