@@ -98,6 +98,13 @@ def test_status_shows_rules_and_mends_a_broken_installation(sandbox):
     assert sandbox.nbscribe("status", expect=78).out.count("Problem") == 1
 
 
+def test_an_incomplete_installation_names_what_is_missing(sandbox):
+    moved = copy_program(Folder(sandbox / "../bin"))
+    moved.with_name("cleaning.cjs").unlink()
+    refusal = sandbox.run(NBSCRIBE[0], moved, "check", ".", expect=69).err
+    assert "cleaning.cjs is missing. Install nbscribe again." in refusal
+
+
 def test_what_stops_an_installation(sandbox):
     sandbox.init().write(".gitattributes", "*.ipynb filter=lfs")
     assert "LFS" in sandbox.nbscribe("add-filter", expect=78).err

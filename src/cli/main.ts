@@ -1,5 +1,6 @@
 // The `nbscribe` command. The build bundles it, and each file of bundles/, into nbscribe/bin/.
 // Node takes longer to read the code of all commands than to clean a small notebook.
+import fs from 'node:fs';
 import { closestName } from '../core/scrub/options';
 import type { Runner } from './commands/runner';
 import { Exit } from './failure';
@@ -50,6 +51,12 @@ function main([name, ...args]: string[]): number {
   const bundle = BUNDLES.get(name);
   if (bundle) {
     const file = `${__dirname}/${bundle}.cjs`;
+    if (!fs.existsSync(file)) {
+      return refuse(
+        Exit.unavailable,
+        `${file} is missing. Install nbscribe again.`
+      );
+    }
     // eslint-disable-next-line @typescript-eslint/no-require-imports
     return (require(file) as { run: Runner<string> }).run(name, args);
   }
