@@ -195,6 +195,9 @@ export class AttachmentKeeper implements IDisposable {
 
 /** What has become of each cell of an edit, unless it is gone. */
 function successorsIn(edit: ICellsEdit): Map<ICellSnapshot, ICellModel> {
+  if (edit.before.length === 0) {
+    return new Map();
+  }
   const byId = new Map(edit.after.map(cell => [cell.id, cell]));
   const oldIds = new Set(edit.before.map(was => was.id));
   const added = edit.after.filter(cell => !oldIds.has(cell.id));

@@ -2,6 +2,8 @@ import { locale } from './translation';
 
 const UNITS = ['byte', 'kilobyte', 'megabyte', 'gigabyte'];
 
+const formats = new Map<string, Intl.DateTimeFormat>();
+
 export const MEGABYTE = 1_000_000;
 
 /** A size such as "1.2 MB", in the language of the interface. */
@@ -22,7 +24,13 @@ export function formatTime(
   time: string,
   options: Intl.DateTimeFormatOptions
 ): string {
-  return new Date(time).toLocaleString(locale(), options);
+  // Making a formatter takes far longer than using it. It keeps the time zone that it found.
+  const zone = new Date().getTimezoneOffset();
+  const key = JSON.stringify([locale(), zone, options]);
+  const format = formats.get(key) ?? new Intl.DateTimeFormat(locale(), options);
+  formats.set(key, format);
+  const date = new Date(time);
+  return Number.isNaN(date.getTime()) ? time : format.format(date);
 }
 
 /** The local time of day, with the date unless that is today's. */

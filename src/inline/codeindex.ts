@@ -1,7 +1,6 @@
 import type { ICellModel } from '@jupyterlab/cells';
 import type { INotebookModel } from '@jupyterlab/notebook';
 import type { IDisposable } from '@lumino/disposable';
-import { Debouncer } from '@lumino/polling';
 import { Signal, type ISignal } from '@lumino/signaling';
 import {
   codeDigest,
@@ -12,6 +11,7 @@ import {
 } from '../core/expressions/origin';
 import { cellsEdited, type ICellsEdit } from '../host/editwatcher';
 import { hasTag, sourceOf } from '../host/notebooks';
+import { AfterPause } from '../host/pause';
 
 const PAUSE_MS = 250;
 
@@ -29,7 +29,7 @@ export class CodeIndex implements IDisposable {
   }
 
   get isDisposed(): boolean {
-    return this._debouncer.isDisposed;
+    return this._telling.isDisposed;
   }
 
   /** For a code cell, whose caption comes after its code, that includes the cell itself. */
@@ -51,7 +51,7 @@ export class CodeIndex implements IDisposable {
   }
 
   dispose(): void {
-    this._debouncer.dispose();
+    this._telling.dispose();
     Signal.clearData(this);
   }
 
@@ -83,15 +83,14 @@ export class CodeIndex implements IDisposable {
   private _invalidate(): void {
     this._above = null;
     if (this._wasAsked) {
-      // Rejected when the notebook closes first.
-      this._debouncer.invoke().catch(() => undefined);
+      this._telling.wait(PAUSE_MS);
     }
   }
 
   private _above: Map<ICellModel, ICodeAbove> | null = null;
   private _changed = new Signal<this, void>(this);
   private _codes = new WeakMap<ICellModel, string | null>();
-  private _debouncer = new Debouncer(() => this._changed.emit(), PAUSE_MS);
+  private _telling = new AfterPause(() => this._changed.emit());
   private _model: INotebookModel;
   private _wasAsked = false;
 }

@@ -37,7 +37,7 @@ function createCellRenderer(
     return typesetter?.typeset(host);
   };
   const latexTypesetter =
-    typesetter && Object.create(typesetter, { typeset: { value: typeset } });
+    typesetter && Object.assign(Object.create(typesetter), { typeset });
   const inner = stock.createRenderer({ ...options, latexTypesetter });
   const renderer = new ExpressionRenderer({ ...options, inner });
   return renderer;

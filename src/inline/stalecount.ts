@@ -1,8 +1,9 @@
 import type { NotebookPanel } from '@jupyterlab/notebook';
 import type { TranslationBundle } from '@jupyterlab/translation';
 import type { IDisposable } from '@lumino/disposable';
-import { Debouncer } from '@lumino/polling';
 import { Signal } from '@lumino/signaling';
+import { AfterPause, TYPING_PAUSE_MS } from '../host/pause';
+import type { CellValues } from './cellvalues';
 import type { NotebookValues } from './notebookvalues';
 
 const PAUSE_MS = 100;
@@ -23,23 +24,28 @@ export class StaleCount implements IDisposable {
     this._next.onclick = () => void showNextStale(panel, values);
     this._node.className = 'jp-nbscribe-staleCount';
     this._node.append(this._next, run);
-    values.cellChanged.connect(this._schedule, this);
+    values.cellChanged.connect(this._onCellChanged, this);
     values.model.cells.changed.connect(this._schedule, this);
     this._schedule();
   }
 
   get isDisposed(): boolean {
-    return this._debouncer.isDisposed;
+    return this._counter.isDisposed;
   }
 
   dispose(): void {
-    this._debouncer.dispose();
+    this._counter.dispose();
     Signal.clearData(this);
   }
 
   private _schedule(): void {
-    // Rejected when the notebook closes first.
-    this._debouncer.invoke().catch(() => undefined);
+    this._counter.wait(PAUSE_MS);
+  }
+
+  private _onCellChanged(_: unknown, { model }: CellValues): void {
+    const { mode, activeCell } = this._options.panel.content;
+    const isTyped = mode === 'edit' && activeCell?.model === model;
+    this._counter.wait(isTyped ? TYPING_PAUSE_MS : PAUSE_MS);
   }
 
   private _update(): void {
@@ -60,7 +66,7 @@ export class StaleCount implements IDisposable {
     }
   }
 
-  private _debouncer = new Debouncer(() => this._update(), PAUSE_MS);
+  private _counter = new AfterPause(() => this._update());
   private _next = document.createElement('button');
   private _node = document.createElement('div');
   private _options: StaleCount.IOptions;

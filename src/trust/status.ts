@@ -1,6 +1,6 @@
 import type { IDisposable } from '@lumino/disposable';
-import { Debouncer } from '@lumino/polling';
 import { Signal, type ISignal } from '@lumino/signaling';
+import { AfterPause, TYPING_PAUSE_MS } from '../host/pause';
 import type { IHeldBack, NotebookTrust } from './notebooktrust';
 
 const SETTLE_MS = 150;
@@ -12,7 +12,12 @@ export class TrustStatus implements IDisposable {
     this._heldBack = trust.heldBack();
     trust.changed.connect(this._schedule, this);
     trust.gained.connect(this._schedule, this);
-    trust.model.contentChanged.connect(this._schedule, this);
+    trust.model.cells.changed.connect(this._schedule, this);
+    // A recount tokenizes the edited cell.
+    trust.model.contentChanged.connect(
+      () => this._recounter.wait(TYPING_PAUSE_MS),
+      this
+    );
   }
 
   get heldBack(): IHeldBack {
@@ -33,7 +38,7 @@ export class TrustStatus implements IDisposable {
   }
 
   private _schedule(): void {
-    void this._recounter.invoke();
+    this._recounter.wait(SETTLE_MS);
   }
 
   private _recount(): void {
@@ -50,6 +55,6 @@ export class TrustStatus implements IDisposable {
 
   private _changed = new Signal<this, void>(this);
   private _heldBack: IHeldBack;
-  private _recounter = new Debouncer(() => this._recount(), SETTLE_MS);
+  private _recounter = new AfterPause(() => this._recount());
   private _trust: NotebookTrust;
 }

@@ -23,12 +23,12 @@ import {
 import { spacelessAt } from '../../core/expressions/cursor';
 import { findLookalikes } from '../../core/expressions/lookalikes';
 import { findExpressions } from '../../core/expressions/tokenizer';
+import { AfterPause, TYPING_PAUSE_MS } from '../../host/pause';
 import { lookalikeHint, spacesHint } from './hint';
 
 // A keystroke only shifts the marks. The cell is tokenized in a pause after it, which is short
 // if an expression may have come or gone.
 const NEAR_DELAY_MS = 40;
-const FAR_DELAY_MS = 600;
 
 const EXPRESSION = Decoration.mark({ class: 'jp-nbscribe-expression' });
 const DELIMITER = Decoration.mark({ class: 'jp-nbscribe-delimiter' });
@@ -57,7 +57,7 @@ class Highlighter implements PluginValue {
     this._view = view;
     this._options = options;
     if (view.state.doc.toString().includes('<<')) {
-      this._schedule(0);
+      this._redrawing.wait(0);
     }
   }
 
@@ -68,15 +68,14 @@ class Highlighter implements PluginValue {
       this.decorations = this.decorations.map(changes);
       this._wasEdited = true;
       const isNear = !this._isInExpression(state) && isAtDelimiters(state);
-      this._schedule(isNear ? NEAR_DELAY_MS : FAR_DELAY_MS);
+      this._redrawing.wait(isNear ? NEAR_DELAY_MS : TYPING_PAUSE_MS);
     } else if (viewportChanged && this._hasExpressions) {
-      this._schedule(NEAR_DELAY_MS);
+      this._redrawing.wait(NEAR_DELAY_MS);
     }
   }
 
   destroy(): void {
-    this._isDestroyed = true;
-    window.clearTimeout(this._timer);
+    this._redrawing.dispose();
     this._options.changed.disconnect(this._onLanguageChanged, this);
   }
 
@@ -94,12 +93,7 @@ class Highlighter implements PluginValue {
   }
 
   private _onLanguageChanged(): void {
-    this._schedule(0);
-  }
-
-  private _schedule(delay: number): void {
-    window.clearTimeout(this._timer);
-    this._timer = window.setTimeout(() => void this._redraw(), delay);
+    this._redrawing.wait(0);
   }
 
   private async _redraw(): Promise<void> {
@@ -108,7 +102,7 @@ class Highlighter implements PluginValue {
       return;
     }
     const language = await this._options.language();
-    if (this._isDestroyed) {
+    if (this._redrawing.isDisposed) {
       return;
     }
     this._options.changed.connect(this._onLanguageChanged, this);
@@ -136,9 +130,8 @@ class Highlighter implements PluginValue {
   }
 
   private _hasExpressions = false;
-  private _isDestroyed = false;
   private _options: IHighlightOptions;
-  private _timer?: number;
+  private _redrawing = new AfterPause(() => void this._redraw());
   private _view: EditorView;
   private _wasEdited = false;
 }
