@@ -4,6 +4,7 @@ import asyncio
 import inspect
 import shutil
 import subprocess
+from contextlib import suppress
 from datetime import datetime
 from pathlib import Path
 from typing import Any
@@ -14,9 +15,10 @@ from jupyter_server.serverapp import ServerApp
 from jupyter_server.services.contents.filemanager import FileContentsManager
 from tornado.web import HTTPError, authenticated
 
-from nbscribe.server.routes import ContentsHandler, add_route
+from nbscribe.server.routes import ContentsHandler, add_route, existing_model
 
 _DETACHED = 1
+_STAMP = ("last_modified", "created", "size")
 
 
 def branch_of(folder: Path) -> str | None:
@@ -56,7 +58,8 @@ def refuse_overtaken_saves(manager: Any) -> None:
         async with locks.setdefault(path.strip("/"), asyncio.Lock()):
             if await _is_modified_since(manager, path, str(since)):
                 raise HTTPError(412, f"{path} has changed on disk")
-            return await save(model, path)
+            written = await save(model, path)
+            return written | await _hash_of(manager, path, written)
 
     manager.save = save_unless_overtaken
 
@@ -67,6 +70,15 @@ async def _is_modified_since(manager: Any, path: str, since: str) -> bool:
         return modified > datetime.fromisoformat(since.replace("Z", "+00:00"))
     except (HTTPError, TypeError, ValueError):
         return False
+
+
+async def _hash_of(manager: Any, path: str, written: dict[str, Any]) -> dict[str, Any]:
+    """Spares the page a request after each save. Empty if the file has been touched since."""
+    with suppress(HTTPError, OSError):
+        now = await existing_model(manager, path, require_hash=True)
+        if all(now.get(key) == written.get(key) for key in _STAMP):
+            return {key: now.get(key) for key in ("hash", "hash_algorithm")}
+    return {}
 
 
 def load_outside(app: ServerApp) -> None:

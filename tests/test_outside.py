@@ -1,4 +1,5 @@
 import asyncio
+import hashlib
 import json
 import os
 import subprocess
@@ -29,6 +30,22 @@ async def test_a_save_that_another_write_has_overtaken_is_refused(save, jp_root_
     assert "theirs" in file.read_text()
     await save("overwritten")
     assert "overwritten" in file.read_text()
+
+
+@pytest.mark.parametrize("is_rewritten", [False, True])
+async def test_a_guarded_save_gives_the_hash_of_its_own_write_alone(
+    save, jp_fetch, jp_serverapp, jp_root_dir, is_rewritten
+):
+    file = jp_root_dir / "a.ipynb"
+    body = {"type": "notebook", "content": new_notebook()}
+    body["nbscribe_unmodified_since"] = await save("first")
+    if is_rewritten:
+        jp_serverapp.contents_manager.register_post_save_hook(
+            lambda **_: file.write_text(file.read_text() + "\n")
+        )
+    response = await jp_fetch("api/contents/a.ipynb", method="PUT", body=json.dumps(body))
+    digest = hashlib.sha256(file.read_bytes()).hexdigest()
+    assert json.loads(response.body)["hash"] == (None if is_rewritten else digest)
 
 
 async def test_the_branch_of_a_notebook(save, jp_fetch, jp_root_dir):

@@ -141,6 +141,8 @@ export class Workbench {
     { content; hash: string; last_modified: string }
   >();
   readonly requests: IRequest[] = [];
+  /** As the server extension does. */
+  hashesWrites = true;
   /** May delay a request, or fail it with an error. */
   intercept?: (request: IRequest) => unknown;
 
@@ -268,7 +270,11 @@ export class Workbench {
       created: time,
       last_modified: time
     };
-    return file ? { ...about, ...kind, ...file } : null;
+    const hasHash =
+      method !== 'PUT' || (this.hashesWrites && body.nbscribe_unmodified_since);
+    return file
+      ? { ...about, ...kind, ...file, ...(!hasHash && { hash: null }) }
+      : null;
   }
 
   private _extensions = [];

@@ -41,7 +41,7 @@ export class FileVersion {
   /** Whether `disk`, fetched with its hash, is this version. If so, its stamp is the new one. */
   recognize(disk: Contents.IModel): boolean {
     const { hash, size } = this._about;
-    // A write's answer has no hash, and what is hashed next may be another program's write.
+    // A write's answer may have no hash, and what is hashed next may be another program's write.
     const isSame =
       hash && disk.hash
         ? hash === disk.hash && size === disk.size

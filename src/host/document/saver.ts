@@ -21,6 +21,8 @@ interface IFlight {
   /** When the file was last modified, as this save found it. */
   found?: string;
   hasConflict?: boolean;
+  /** The server's answer to the write, if that gave the file's hash. */
+  hashed?: Contents.IModel;
   /** Set if it was called off, as another program wrote the file after its content was taken. */
   isOvertaken?: boolean;
   /** Then its duration is the user's, and tells nothing of the server. */
@@ -77,7 +79,8 @@ export class Saver {
   /** JupyterLab's look at the disk, by which a save decides to ask "File Changed". */
   async inspect(get: Fetch): Promise<Contents.IModel> {
     const flight = this._flight;
-    const disk = await get();
+    // JupyterLab looks again after the write, only to learn the new hash.
+    const disk = flight?.hashed ?? (await get());
     if (flight?.phase === 'written') {
       this._file.version?.recognize(disk);
     } else if (flight?.phase === 'checking') {
@@ -126,6 +129,7 @@ export class Saver {
       await stages.writeScript?.(save);
       if (flight) {
         flight.phase = 'written';
+        flight.hashed = file.hash ? file : undefined;
       }
       return file;
     } catch (error) {

@@ -108,6 +108,30 @@ it('tells whether the disk has changed, and takes its own save for no change', a
   expect(await file.checkDisk()).toBe('missing');
 });
 
+it.each([
+  [true, ['GET', 'PUT']],
+  [false, ['GET', 'PUT', 'GET']]
+])(
+  'asks for the hash of a save only if the answer lacks it (%s)',
+  async (hashesWrites, methods) => {
+    const { bench, context, file } = await start();
+    bench.hashesWrites = hashesWrites;
+    bench.requests.length = 0;
+    await context.save();
+    expect(bench.requests.map(({ method }) => method)).toEqual(methods);
+    const { hash } = bench.files.get('a.ipynb')!;
+    expect(context.contentsModel!.hash).toBe(hash);
+    expect(file.version!.about.hash).toBe(hash);
+  }
+);
+
+it('takes a write just after its own for a change', async () => {
+  const { bench, files, context, file } = await start();
+  files.provide({ writeScript: async () => bench.write(notebook([])) });
+  await context.save();
+  expect(await file.checkDisk()).toBe('changed');
+});
+
 it('leaves an edit during a save unsaved, and has saves take turns', async () => {
   const { bench, context, model, file } = await start();
   type(model, 0, 'b');
