@@ -5,7 +5,7 @@ import path from 'node:path';
 import type { Lab } from '../ui-tests/support/lab';
 import { code, md, notebook } from '../ui-tests/support/notebooks';
 import { Server } from '../ui-tests/support/server';
-import { closeLab, openLab, race, report, STOCK } from './measure';
+import { raceStock, report } from './measure';
 
 const MB = 1_000_000;
 
@@ -86,28 +86,18 @@ function timeSave(lab: Lab): Promise<number> {
   });
 }
 
-test('a manual save', async ({ browser }) => {
-  const ours = await openLab(browser);
-  const stock = await openLab(browser, STOCK);
-  for (const [megabytes, count, rounds] of [
-    [0.2, 10, 101],
-    [50, 20, 9]
-  ]) {
+for (const [megabytes, count, rounds, target] of [
+  [0.2, 10, 101, '1.1'],
+  [50, 20, 3, '1.2']
+] as const) {
+  test(`a manual save of ${megabytes} MB`, async ({ browser }) => {
     const cells = cellsOf(count, megabytes * MB);
-    for (const lab of [ours, stock]) {
-      await lab.create(cells, { kernel: false, name: `${count}.ipynb` });
-    }
-    const times = await race(rounds, {
-      ours: () => timeSave(ours),
-      stock: () => timeSave(stock)
-    });
-    report(
-      `Saving ${megabytes} MB`,
-      times.ours,
-      times.stock,
-      megabytes < 1 ? '1.1' : '1.2'
+    const [[title, ours, stock]] = await raceStock(
+      browser,
+      rounds,
+      lab => lab.create(cells, { kernel: false }),
+      { [`Saving ${megabytes} MB`]: timeSave }
     );
-  }
-  await closeLab(ours);
-  await closeLab(stock);
-});
+    report(title, ours, stock, target);
+  });
+}

@@ -1,4 +1,4 @@
-import { expect, test } from '@playwright/test';
+import { test } from '@playwright/test';
 import type { Lab } from '../ui-tests/support/lab';
 import { code, md, notebook } from '../ui-tests/support/notebooks';
 import {
@@ -6,9 +6,13 @@ import {
   openLab,
   peerEnvironment,
   race,
+  raceStock,
   report,
   STOCK
 } from './measure';
+
+const TYPED = 'the quick brown fox jumps ';
+const PAUSE_MS = 1000;
 
 const times = <T>(count: number, make: (index: number) => T) =>
   Array.from({ length: count }, (_, i) => make(i));
@@ -76,22 +80,16 @@ const withExpressions = (count: number) =>
   );
 
 test('opening 1,000 cells without expressions', async ({ browser }) => {
-  const labs = [await openLab(browser), await openLab(browser, STOCK)];
   const cells = times(1000, i =>
     i % 2 ? code(`x = ${i}`) : md(`Some *prose*, number ${i}.`)
   );
-  labs.forEach(lab => lab.write(notebook(cells)));
-  await expect(
-    labs[1].page.evaluate(() =>
-      window.jupyterapp.commands.hasCommand('nbscribe:refresh-values')
-    )
-  ).resolves.toBe(false);
-  const { ours, stock } = await race(51, {
-    ours: () => timeOpening(labs[0]),
-    stock: () => timeOpening(labs[1])
-  });
-  report('Opening, to stock', ours, stock, 'at most 1.05');
-  await Promise.all(labs.map(closeLab));
+  const [[title, ours, stock]] = await raceStock(
+    browser,
+    15,
+    lab => void lab.write(notebook(cells)),
+    { 'Opening, to stock': timeOpening }
+  );
+  report(title, ours, stock, 'at most 1.05');
 });
 
 test('Run All with 1,000 values', async ({ browser }) => {
@@ -132,38 +130,34 @@ test('the same beside jupyterlab-myst', async ({ browser }) => {
 });
 
 test('typing in a cell of 1,000 lines', async ({ browser }) => {
-  const labs = [await openLab(browser), await openLab(browser, STOCK)];
-  const lines = times(1000, i =>
+  const source = times(1000, i =>
     i % 5 ? `Some *prose* on line ${i}.` : `It is << x + ${i} >>.`
-  );
-  for (const lab of labs) {
-    await lab.create([md(lines.join('\n'))], { kernel: false });
-    await lab.edit(0, 0);
-  }
+  ).join('\n');
   // The page's busy time, so that work which is put off until a pause counts too.
-  const timeTyping = async ({ page }: Lab) => {
+  const typingBefore = (words: string) => async (lab: Lab) => {
+    const { page } = lab;
+    await lab.edit(0, source.indexOf(words));
     const devtools = await page.context().newCDPSession(page);
     await devtools.send('Performance.enable');
-    await page.keyboard.type('the quick brown fox jumps ', { delay: 120 });
+    await page.keyboard.type(TYPED, { delay: 120 });
+    await page.waitForTimeout(PAUSE_MS);
     const { metrics } = await devtools.send('Performance.getMetrics');
     await devtools.detach();
-    return (
-      (metrics.find(({ name }) => name === 'TaskDuration')!.value * 1000) / 26
-    );
+    const busy = metrics.find(({ name }) => name === 'TaskDuration')!;
+    return (busy.value * 1000) / TYPED.length;
   };
-  for (const [where, before] of [
-    ['in prose', 'prose* on line 11.'],
-    ['beside an expression', 'is << x + 5 >>'],
-    ['inside an expression', 'x + 0 >>']
-  ]) {
-    for (const lab of labs) {
-      await lab.edit(0, lines.join('\n').indexOf(before));
+  const results = await raceStock(
+    browser,
+    3,
+    lab => lab.create([md(source)], { kernel: false }),
+    // Last in the cell first, so that what is typed moves none of the later places.
+    {
+      'in prose': typingBefore('prose* on line 11.'),
+      'beside an expression': typingBefore('is << x + 5 >>'),
+      'inside an expression': typingBefore('x + 0 >>')
     }
-    const { ours, stock } = await race(5, {
-      ours: () => timeTyping(labs[0]),
-      stock: () => timeTyping(labs[1])
-    });
+  );
+  for (const [where, ours, stock] of results) {
     report(`A keystroke ${where}, to stock`, ours, stock, 'at most 1.05');
   }
-  await Promise.all(labs.map(closeLab));
 });

@@ -1,4 +1,4 @@
-import type { Browser } from '@playwright/test';
+import { expect, type Browser } from '@playwright/test';
 import { environment } from '../ui-tests/support/environment';
 import { Lab } from '../ui-tests/support/lab';
 import { Server, type IServerOptions } from '../ui-tests/support/server';
@@ -8,6 +8,8 @@ export const STOCK: IServerOptions = {
   serverExtension: false,
   labExtension: false
 };
+
+const PAIRS = 6;
 
 /** Run the contenders in turn, after a round to warm up, and give the median of each. */
 export async function race<K extends string>(
@@ -26,6 +28,38 @@ export async function race<K extends string>(
   return Object.fromEntries(
     names.map(name => [name, median(times.get(name)!)])
   ) as Record<K, number>;
+}
+
+/**
+ * Race nbscribe and stock JupyterLab at each task, and give the mean of their medians in six pairs
+ * of pages. Even two stock pages can differ by a tenth for as long as they are open, so one pair
+ * cannot tell a ratio near 1. The two take turns at being opened first.
+ */
+export async function raceStock<K extends string>(
+  browser: Browser,
+  rounds: number,
+  prepare: (lab: Lab) => Promise<void> | void,
+  tasks: Record<K, (lab: Lab) => Promise<number>>
+): Promise<[task: K, ours: number, stock: number][]> {
+  const names = Object.keys(tasks) as K[];
+  const means = names.map<[K, number, number]>(name => [name, 0, 0]);
+  for (let pair = 0; pair < PAIRS; pair++) {
+    const labs: Lab[] = [];
+    for (const side of pair % 2 ? [0, 1] : [1, 0]) {
+      labs[side] = await openLab(browser, side ? STOCK : {});
+      await prepare(labs[side]);
+    }
+    for (const mean of means) {
+      const { ours, stock } = await race(rounds, {
+        ours: () => tasks[mean[0]](labs[0]),
+        stock: () => tasks[mean[0]](labs[1])
+      });
+      mean[1] += ours / PAIRS;
+      mean[2] += stock / PAIRS;
+    }
+    await Promise.all(labs.map(closeLab));
+  }
+  return means;
 }
 
 export function report(
@@ -50,6 +84,12 @@ export async function openLab(
   await page.goto(`${server.url}/lab`);
   await page.locator('.jp-Launcher').waitFor();
   await page.locator('#jupyterlab-splash').waitFor({ state: 'detached' });
+  if (options === STOCK) {
+    const commands = await page.evaluate(() =>
+      window.jupyterapp.commands.listCommands()
+    );
+    expect(commands.filter(id => id.startsWith('nbscribe:'))).toEqual([]);
+  }
   return new Lab(page, server, '');
 }
 

@@ -75,6 +75,12 @@ test('saving 50 MB of unchanged outputs', async ({ browser }) => {
       first.stock,
       '1.3 ×'
     );
+    report(
+      'First scrubbed save / later stock save',
+      first.ours,
+      times.stock,
+      '1.3 ×'
+    );
   } finally {
     await Promise.all([ours, stock].map(closeLab));
   }
