@@ -105,6 +105,13 @@ def test_an_incomplete_installation_names_what_is_missing(sandbox):
     assert "cleaning.cjs is missing. Install nbscribe again." in refusal
 
 
+def test_a_node_that_is_too_old_is_refused_with_each_commands_own_code(sandbox):
+    old = sandbox.write("old.cjs", "Object.defineProperty(process.versions, 'node', {value: '18'})")
+    for command, exit_code in [("check", 69), ("diff", 2)]:
+        refusal = sandbox.run(NBSCRIBE[0], "-r", old, NBSCRIBE[1], command, expect=exit_code).err
+        assert "needs Node 20 or newer" in refusal
+
+
 def test_what_stops_an_installation(sandbox):
     sandbox.init().write(".gitattributes", "*.ipynb filter=lfs")
     assert "LFS" in sandbox.nbscribe("add-filter", expect=78).err

@@ -6,6 +6,8 @@ import { OptionError } from '../core/scrub/options';
 export const Exit = {
   ok: 0,
   dirty: 1,
+  /** By convention, `diff` exits with this for every failure. */
+  trouble: 2,
   usage: 64,
   malformed: 65,
   noInput: 66,

@@ -76,7 +76,9 @@ function refuse(exitCode: number, message: string): number {
   return exitCode;
 }
 
-process.exitCode = main(process.argv.slice(2));
+const exitCode = main(process.argv.slice(2));
+process.exitCode =
+  process.argv[2] === 'diff' ? Math.min(exitCode, Exit.trouble) : exitCode;
 // Left to itself, Node would wait for its compiler's threads. All is written by now, except
 // what the console of Windows takes through a stream.
 if (process.platform !== 'win32') {

@@ -3,8 +3,6 @@ import type { IArguments, ISyntax } from '../arguments';
 export interface ICommand extends ISyntax {
   /** What `--help` prints, before the rule flags if it takes them. */
   readonly help: string;
-  /** The exit code of every failure, where convention demands one. */
-  readonly failureExit?: number;
   /** @returns The exit code. */
   run(args: IArguments): number;
 }

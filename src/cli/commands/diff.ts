@@ -6,14 +6,10 @@ import { toStandardOutput } from '../io/output';
 import { warn } from '../io/terminal';
 import type { ICommand } from './command';
 
-/** What `diff` exits with when anything goes wrong. */
-const TROUBLE = 2;
-
 export const diff: ICommand = {
   switches: ['staged'],
   values: ['color'],
   takesPaths: true,
-  failureExit: TROUBLE,
   help: `Usage: nbscribe diff [FLAGS] A B
        nbscribe diff [FLAGS] [REVISION [REVISION]] [PATH...]
 
@@ -38,7 +34,7 @@ Exit with 0 if nothing differs, with 1 if something does, and with 2 on trouble.
         }
       } catch (error) {
         warn(toFailure(error).message);
-        exitCode = TROUBLE;
+        exitCode = Exit.trouble;
       }
     }
     return exitCode;

@@ -15,15 +15,14 @@ export function runner<Name extends string>(
   commands: Record<Name, ICommand>
 ): Runner<Name> {
   return (name, args) => {
-    const command = commands[name];
     try {
-      const exitCode = runCommand(command, args);
+      const exitCode = runCommand(commands[name], args);
       clearProgress();
       return exitCode;
     } catch (error) {
       const { exitCode, message } = toFailure(error);
       warn(message);
-      return command.failureExit ?? exitCode;
+      return exitCode;
     }
   };
 }
