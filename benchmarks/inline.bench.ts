@@ -12,6 +12,7 @@ import {
 } from './measure';
 
 const TYPED = 'the quick brown fox jumps ';
+/** Part of what is measured: it is longer than any pause that work is put off for. */
 const PAUSE_MS = 1000;
 
 const times = <T>(count: number, make: (index: number) => T) =>

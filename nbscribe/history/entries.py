@@ -114,7 +114,7 @@ def read_entry(folder: Path, entry_id: str) -> Entry:
 
 
 def read_record(folder: Path, entry_id: str, size: int = -1) -> bytes:
-    """The bytes of an entry's file. A `Path` and a buffer for each would double a save's work."""
+    """The bytes of an entry's file. Each save reads them all, so it uses no `Path` or buffer."""
     with open(f"{folder}{os.sep}{entry_id}", "rb", buffering=0) as stream:  # noqa: PTH123
         return stream.read(size)
 

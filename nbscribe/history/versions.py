@@ -65,7 +65,8 @@ class Versions:
             paired = await self._with_script(path, await asyncio.to_thread(history.read_file))
 
         def add() -> Entry:
-            content, results = history.read_file() if paired is None else paired, b""
+            content = history.read_file() if paired is None else paired
+            results = b""
             with suppress(UnusableStoreError, PermissionError):
                 store = self.kept(path)
                 results = Results.kept_for(content, store).pack(store)
