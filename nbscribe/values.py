@@ -9,6 +9,8 @@ from typing import Any, TypedDict
 VALUE_MIME = "application/vnd.nbscribe.value+json"
 #: Marks the output of a code cell that holds the values of its caption.
 CAPTION_MIME = "application/vnd.nbscribe.caption+json"
+#: Marks the output of a code cell that says where its other outputs came from.
+ORIGIN_MIME = "application/vnd.nbscribe.origin+json"
 
 _GUARD_MIME = "application/0-nbscribe"
 _VERSION = 1
@@ -35,8 +37,16 @@ def is_stored_value(attachment: object) -> bool:
 
 
 def is_caption_output(output: object) -> bool:
+    return _has_type(output, CAPTION_MIME)
+
+
+def is_origin_output(output: object) -> bool:
+    return _has_type(output, ORIGIN_MIME)
+
+
+def _has_type(output: object, mime: str) -> bool:
     data = output.get("data") if isinstance(output, dict) else None
-    return isinstance(data, dict) and CAPTION_MIME in data
+    return isinstance(data, dict) and mime in data
 
 
 def take_values(cell: dict[str, Any]) -> dict[str, Any]:
@@ -79,10 +89,19 @@ def origin_of(attachment: object) -> str | None:
     return origin if isinstance(origin, str) else None
 
 
-def with_origin(attachment: dict[str, Any], origin: str | None) -> dict[str, Any]:
-    """A stored value with this origin, or with none."""
-    entry = {key: item for key, item in attachment[VALUE_MIME].items() if key != "origin"}
-    return {**attachment, VALUE_MIME: entry if origin is None else {"origin": origin, **entry}}
+def with_origin(
+    attachment: dict[str, Any], origin: str | None, files: Mapping[str, str] | None = None
+) -> dict[str, Any]:
+    """A stored value with this origin and the digests of these files, or with neither."""
+    entry = {k: item for k, item in attachment[VALUE_MIME].items() if k not in ("files", "origin")}
+    return {**attachment, VALUE_MIME: {**origin_fields(origin, files), **entry}}
+
+
+def origin_fields(origin: str | None, files: Mapping[str, str] | None) -> dict[str, Any]:
+    """The fields in which values and outputs alike say where they came from."""
+    if origin is None:
+        return {}
+    return {**({"files": dict(sorted(files.items()))} if files else {}), "origin": origin}
 
 
 def parse_value(raw: object) -> Value | None:
