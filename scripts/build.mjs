@@ -15,10 +15,21 @@ function embedKernelCode() {
   for (const language of Object.values(table)) {
     language.helper &&= read(language.helper);
   }
-  fs.writeFileSync(
-    path.join(root, 'src/core/languages.generated.ts'),
-    `export default ${JSON.stringify(table, null, 2)};\n`
-  );
+  const observer = fs
+    .readdirSync(path.join(root, 'nbscribe/kernels/observer'))
+    .filter(name => /^[a-z]+\.py$/.test(name))
+    .map(name => [path.parse(name).name, read(`observer/${name}`)]);
+  const modules = {
+    languages: table,
+    observer: Object.fromEntries(observer),
+    harmless: JSON.parse(read('harmless.json'))
+  };
+  for (const [name, content] of Object.entries(modules)) {
+    fs.writeFileSync(
+      path.join(root, `src/core/${name}.generated.ts`),
+      `export default ${JSON.stringify(content, null, 2)};\n`
+    );
+  }
 }
 
 /**

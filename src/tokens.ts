@@ -60,19 +60,26 @@ export const IComparisons = new Token<IComparisons>(
   'Shows two versions of a notebook side by side.'
 );
 
-/** An expression whose value is missing, failed, outdated or still being computed. */
+/** An outdated output, or a value that is missing, failed, outdated or still being computed. */
 export interface IDoubt {
   /** The index of its cell. */
   readonly cell: number;
+  /** The expression, or words for the output. */
   readonly text: string;
   readonly reason: string;
+  /** False for an output that a report leaves out, and that other exports show. */
+  readonly isInReport: boolean;
 }
 
 export interface IInlineValues {
-  /** What should be known before a notebook goes to its reader. */
-  doubts(context: NotebookContext): IDoubt[];
-  /** Run all cells. Resolves when their values have come too. */
-  runAll(panel: NotebookPanel): Promise<void>;
+  /** What should be known before a notebook goes to its reader. The model then says the same. */
+  doubts(context: NotebookContext): Promise<IDoubt[]>;
+  /** Update Results. Resolves when that has ended. */
+  update(panel: NotebookPanel): Promise<void>;
+  /** What that would run, in a sentence or two. */
+  describeUpdate(context: NotebookContext): string;
+  /** Restart the kernel and run all cells. Resolves when their values have come too. */
+  runAfresh(panel: NotebookPanel): Promise<void>;
   /** Have the markdown renderer that draws a code cell's caption show its values. */
   bindCaption(
     panel: NotebookPanel,

@@ -3,6 +3,7 @@
 import errno
 import io
 import os
+import sys
 import warnings
 from collections.abc import Callable
 from pathlib import Path
@@ -53,6 +54,7 @@ def open(
     key = _checked(os.fspath(name) and path.as_posix())
     if item := mirror.find(key):
         content = _read(item, entries.to_bytes)
+        _announce(key, item.entry)
         if _differs_on_disk(path, content):
             warnings.warn(
                 f"{key!r} on disk differs from the notebook's copy, which was used. To embed "
@@ -80,7 +82,9 @@ def data(name: str, compute: Callable[[], object]) -> Any:
             f"write nbscribe.data({name!r}, lambda: ...)."
         )
     if item := mirror.find(_checked(name)):
-        return _read(item, entries.decode)
+        value = _read(item, entries.decode)
+        _announce(name, item.entry)
+        return value
     value = compute()
     try:
         entry = entries.encode(value)
@@ -169,3 +173,13 @@ def _embed(name: str, entry: entries.Entry) -> None:
             f"of embedded data. {_ADVICE}"
         )
     mirror.add(name, entry)
+    _announce(name, entry)
+
+
+def _announce(name: str, entry: entries.Entry) -> None:
+    """Tell the observer, if the kernel has one, that the running cell rests on this data."""
+    if "_nbscribe_observer" in sys.modules:
+        from nbscribe.trust.digest import digest
+
+        content = entries.decode(entry) if entry["type"] == "json" else entry["content"]
+        sys.audit("nbscribe.read", name, digest(content)[:16])

@@ -2,14 +2,16 @@
 # and kept in `sys._nbscribe` for those right behind it.
 from __future__ import annotations
 
+import ast
 import base64
 import json
 import re
 import sys
 import traceback
+from contextlib import nullcontext
+from functools import lru_cache
 from pathlib import Path
-from types import CodeType
-from typing import Any
+from typing import Any, ContextManager
 
 from IPython.core.getipython import get_ipython
 from IPython.display import publish_display_data
@@ -24,11 +26,28 @@ def main(request: str) -> None:
 
 def report(code: str, limit: int) -> str:
     try:
-        result = to_json({"displays": evaluate(code)})
+        with observed(code):
+            result = to_json({"displays": evaluate(code)})
     except (Exception, SystemExit) as error:
         result = to_json({"error": describe(error)})
     size = len(result.encode())
     return result if size <= limit else to_json({"tooLarge": {"size": size, "limit": limit}})
+
+
+def observed(code: str) -> ContextManager[None]:
+    """The observer, if the kernel has one, notes what the expression reads."""
+    package = sys.modules.get("_nbscribe_observer")
+    if package is None:
+        return nullcontext()
+    try:
+        source, field = split(code)
+    except SyntaxError:
+        source, field = "", None
+    spec = field[2] if field and "{" in field[2] else None
+    followed: ContextManager[None] = package.observer.expression(
+        f"({source}\n)" + (f", f{spec!r}" if spec else "")
+    )
+    return followed
 
 
 def to_json(result: object) -> str:
@@ -44,7 +63,8 @@ def to_json(result: object) -> str:
 
 def evaluate(code: str) -> list[dict[str, Any]]:
     shell: Any = get_ipython()
-    expression, field = parse(code)
+    source, field = split(code)
+    expression = compile(source, "<expression>", "eval", dont_inherit=True)
     with capture_output(stdout=False, stderr=False) as captured:
         try:
             value = eval(expression, shell.user_global_ns, shell.user_ns)
@@ -69,18 +89,20 @@ def evaluate(code: str) -> list[dict[str, Any]]:
     return [{"data": {"text/plain": label + format(value, spec)}, "metadata": {}}]
 
 
-def parse(code: str) -> tuple[CodeType, tuple[str, str, str] | None]:
+@lru_cache(maxsize=1)
+def split(code: str) -> tuple[str, tuple[str, str, str] | None]:
     """Split an f-string field into its expression and its (label, conversion, spec), if any."""
     try:
-        return compile(code, "<expression>", "eval", dont_inherit=True), None
+        ast.parse(code, "<expression>", "eval")
+        return code, None
     except SyntaxError:
         for tail in re.finditer(r"(?=(=\s*)?(![rsa])?(?::(.*))?$)", code):
             source = code[: tail.start()]
             try:
-                expression = compile(source, "<expression>", "eval", dont_inherit=True)
+                ast.parse(source, "<expression>", "eval")
             except SyntaxError:
                 continue
-            return expression, (source + tail[1] if tail[1] else "", tail[2] or "", tail[3] or "")
+            return source, (source + tail[1] if tail[1] else "", tail[2] or "", tail[3] or "")
         raise
 
 

@@ -4,9 +4,9 @@ import type {
 } from '@jupyterlab/application';
 import { IRenderMimeRegistry } from '@jupyterlab/rendermime';
 import { ITranslator } from '@jupyterlab/translation';
-import { Widget } from '@lumino/widgets';
 import { CAPTION_MIME } from '../core/expressions/captionvalues';
 import { cellsEdited, type ICellsEdit } from '../host/editwatcher';
+import { hideOutputs } from '../host/hiddenoutputs';
 import { extendPanels, sourceOf } from '../host/notebooks';
 import { bundleOf } from '../host/translation';
 import { IInlineValues } from '../tokens';
@@ -27,19 +27,7 @@ export const captionsPlugin: JupyterFrontEndPlugin<void> = {
     translator: ITranslator | null
   ): void => {
     const trans = bundleOf(translator);
-    // The output that holds a caption's values has nothing of its own to show.
-    rendermime.addFactory(
-      {
-        safe: true,
-        mimeTypes: [CAPTION_MIME],
-        createRenderer: () => {
-          const widget = new Widget();
-          widget.addClass('jp-nbscribe-captionValues');
-          return Object.assign(widget, { renderModel: async () => undefined });
-        }
-      },
-      0
-    );
+    hideOutputs(rendermime, CAPTION_MIME);
     extendPanels(app, panel => {
       const edited = cellsEdited(panel.context.model);
       const check = (_: unknown, edit: Pick<ICellsEdit, 'after'>): void => {

@@ -7,10 +7,10 @@ import { historyIcon } from '@jupyterlab/ui-components';
 import { findExpressions } from '../core/expressions/tokenizer';
 import type { JsonObject } from '../core/json';
 import { expressionsEnabled, METADATA_KEY } from '../core/notebookoptions';
-import { codeAboveEach } from '../core/scrub/kept';
+import { placesOf } from '../core/results/origin';
 import { Banner } from '../host/banner';
 import { attachmentsOf, updateAttachments } from '../host/cellattachments';
-import { extendPanels, sourceOf } from '../host/notebooks';
+import { extendPanels, sourceOf, typedIn } from '../host/notebooks';
 import { ServerRoute } from '../host/server';
 import type { IExpressionTrust } from '../tokens';
 
@@ -90,13 +90,11 @@ function place(
   model: INotebookModel
 ): (ILostValue & { cell: ICellModel })[] {
   const cells = values.length > 0 ? [...model.cells] : [];
-  const aboves = codeAboveEach(
-    cells.map(cell => ({ cell_type: cell.type, source: sourceOf(cell) }))
-  );
+  const places = placesOf(cells.map(typedIn));
   const byPlace = new Map(values.map(each => [each.above + each.text, each]));
   return cells.flatMap((cell, at) =>
     lacking(cell).flatMap(text => {
-      const lost = byPlace.get(aboves[at] + text);
+      const lost = byPlace.get(places[at].prose.whole + text);
       return lost ? { ...lost, cell } : [];
     })
   );

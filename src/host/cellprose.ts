@@ -40,11 +40,19 @@ export function updateStored(cell: ICellModel, changes: JsonObject): void {
   if (!isCodeCellModel(cell) || Object.keys(changes).length === 0) {
     return updateAttachments(cell, changes);
   }
-  const { outputs } = cell;
   const entries = Object.entries({ ...storedIn(cell), ...changes });
   const values = entries.filter(([, value]) => value !== undefined);
-  const output = captionOutput(Object.fromEntries(values)) as IOutput;
-  const index = bundlesOf(outputs).findIndex(data => CAPTION_MIME in data);
+  setOwnOutput(cell, CAPTION_MIME, captionOutput(Object.fromEntries(values)));
+}
+
+/** Add one of nbscribe's hidden outputs, or replace the one of the same type. */
+export function setOwnOutput(
+  { outputs }: ICodeCellModel,
+  mimeType: string,
+  content: JsonObject
+): void {
+  const output = content as IOutput;
+  const index = bundlesOf(outputs).findIndex(data => mimeType in data);
   if (index >= 0) {
     return outputs.set(index, output);
   }
@@ -55,7 +63,8 @@ export function updateStored(cell: ICellModel, changes: JsonObject): void {
   }
 }
 
-function bundlesOf(outputs: ICodeCellModel['outputs']): object[] {
+/** The MIME bundle of each output that may be nbscribe's, and an empty one for the others. */
+export function bundlesOf(outputs: ICodeCellModel['outputs']): object[] {
   // A cell that is being disposed of has no outputs.
   return Array.from({ length: outputs?.length ?? 0 }, (_, index) =>
     outputs.get(index).type === 'display_data' ? outputs.get(index).data : {}

@@ -4,9 +4,11 @@ import type { DocumentRegistry } from '@jupyterlab/docregistry';
 import type {
   INotebookModel,
   INotebookTracker,
+  Notebook,
   NotebookPanel
 } from '@jupyterlab/notebook';
 import type { IDisposable } from '@lumino/disposable';
+import type { ITypedCell } from '../core/results/origin';
 
 export type NotebookContext = DocumentRegistry.IContext<INotebookModel>;
 
@@ -46,9 +48,25 @@ export function sourceOf(cell: ICellModel): string {
   return cell.sharedModel.getSource();
 }
 
-export function hasTag(cell: ICellModel, tag: string): boolean {
+/** What was typed in a cell, as it is now. */
+export function typedIn(cell: ICellModel): ITypedCell & { id: string } {
   const tags: unknown = cell.getMetadata('tags');
-  return Array.isArray(tags) && tags.includes(tag);
+  const { id, type } = cell;
+  return { id, type, source: sourceOf(cell), tags: Array.isArray(tags) ? tags : [] };
+}
+
+/** Make a cell the active one, and put the focus on it, or on a part of it if it has that. */
+export async function showCell(
+  notebook: Notebook,
+  index: number,
+  part?: string
+): Promise<void> {
+  notebook.deselectAll();
+  notebook.activeCellIndex = index;
+  const cell = notebook.widgets[index];
+  await notebook.scrollToItem(index);
+  await cell?.ready;
+  ((part && cell?.node.querySelector<HTMLElement>(part)) || cell?.node)?.focus();
 }
 
 /** The notebook that the user is working in, if that is what they are doing. */

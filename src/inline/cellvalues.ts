@@ -2,24 +2,17 @@ import type { ICellModel } from '@jupyterlab/cells';
 import { Signal, type ISignal } from '@lumino/signaling';
 import type { IExpression } from '../core/expressions/candidates';
 import {
-  comesFrom,
-  DISORDERED,
-  isOutdated,
-  STOPPED,
-  type ICodeAbove
-} from '../core/expressions/origin';
-import type { JsonObject } from '../core/json';
-import {
   isStoredValue,
   limitSize,
-  originOf,
   readValue,
   valueDigest,
-  withOrigin,
   writeValue,
   type Value
 } from '../core/expressions/storedvalue';
 import { findExpressions } from '../core/expressions/tokenizer';
+import type { IReason } from '../core/results/leavings';
+import type { IOffer } from '../core/results/ledger';
+import type { IRun } from '../core/results/run';
 import { proseOf, storedIn, updateStored } from '../host/cellprose';
 import type { INotebookTrust } from '../tokens';
 
@@ -32,17 +25,8 @@ export type ValueState =
   | 'error'
   | 'blocked';
 
-/**
- * Why a value is stale. The first three are read from its origin: the code above it is other
- * code, had not run in order, or stopped a run. The last is known only to this page.
- */
-export type Staleness = 'other-code' | 'not-run' | 'stopped' | 'run-since';
-
-/** Why an evaluation gave no value, and whether that ended a run which should have given one. */
-export interface IProblem {
-  readonly problem: string;
-  readonly isStop: boolean;
-}
+/** What came of one evaluation: a value with its run, or why there is none. */
+export type Outcome = { value: Value; run: IRun } | { problem: string };
 
 /** How one expression is to be shown. */
 export interface IShownValue {
@@ -52,19 +36,12 @@ export interface IShownValue {
   readonly value: Value | null;
   /** Whether `value` may be shown unsanitized. */
   readonly trusted: boolean;
-  readonly staleness?: Staleness;
-  /** Why the last run left this expression as it was. */
+  /** Why it is stale. */
+  readonly reason?: IReason;
+  /** Why what the last evaluation gave was turned down. */
+  readonly declined?: IReason;
+  /** Why the last evaluation gave nothing. */
   readonly problem?: string;
-}
-
-/** Orders what happens in a kernel: a later request or restart has a larger number. */
-export type Moment = number;
-
-interface IComputed {
-  readonly digest: string;
-  readonly at: Moment;
-  /** Whether it was outdated from the start. */
-  readonly hadNotRun: boolean;
 }
 
 /** The values of one markdown cell or caption, and all that is known of them but never saved. */
@@ -111,34 +88,26 @@ export class CellValues {
 
   /** What an export would show, which asks for no trust. */
   stored(expression: IExpression): IShownValue {
+    const { text } = expression;
     const { trust, sizeLimit } = this._notebook;
-    const attachment = storedIn(this._model)[expression.text];
+    const attachment = storedIn(this._model)[text];
     const value = cachedValue(attachment, sizeLimit);
-    const computed = this._computed.get(expression.text);
-    const isOwn = !!value && computed?.digest === valueDigest(attachment);
+    const isOwn = !!value && !!this._computed.get(text)?.has(valueDigest(attachment));
     let state: ValueState;
-    let staleness: Staleness | undefined;
-    if (this._pending.has(expression.text)) {
+    let reason: IReason | undefined;
+    if (this._pending.has(text)) {
       state = 'pending';
     } else if (!value) {
       state = 'unevaluated';
     } else if (!('displays' in value)) {
       state = 'error';
     } else {
-      staleness = this._staleness(attachment, isOwn ? computed : undefined);
-      state = staleness ? 'stale' : isOwn ? 'fresh' : 'cached';
+      reason = this._notebook.whyOutdated(this._model, text);
+      state = reason ? 'stale' : isOwn ? 'fresh' : 'cached';
     }
     const trusted = !!value && (trust ? trust.trustsValue(attachment) : isOwn);
-    const problem = this._problems.get(expression.text);
-    return { expression, state, value, trusted, staleness, problem };
-  }
-
-  /** The expressions that show as stale. */
-  stale(): IExpression[] {
-    // Most cells can be answered for without being tokenized.
-    return this._rerunAt + this._restartedAt > 0 || this._outdated().length > 0
-      ? this.find().filter(found => this.show(found).state === 'stale')
-      : [];
+    const [declined, problem] = [this._declined.get(text), this._problems.get(text)];
+    return { expression, state, value, trusted, reason, declined, problem };
   }
 
   /** The distinct expressions that may be sent to the kernel. */
@@ -150,60 +119,55 @@ export class CellValues {
     );
   }
 
-  /** Mark expressions as pending. Replies to earlier requests for them are now void. */
-  begin(expressions: readonly IExpression[], at: Moment): void {
+  /** Mark expressions as pending. Replies to other requests for them are now void. */
+  begin(expressions: readonly IExpression[], request: symbol): void {
     for (const { text } of expressions) {
-      this._pending.set(text, at);
+      this._pending.set(text, request);
       this._problems.delete(text);
+      this._declined.delete(text);
     }
     this.notify();
   }
 
   /**
-   * End what `begin` began, with a value or a problem for each expression.
+   * End what `begin` began.
    *
-   * @param origin That of the values.
+   * @returns The new values. They are pending until `conclude` says what became of them.
    */
   finish(
-    outcomes: ReadonlyMap<string, Value | IProblem>,
-    at: Moment,
-    origin: string
-  ): void {
-    const above = this._notebook.codeAbove(this._model);
-    const changes: JsonObject = {};
+    outcomes: ReadonlyMap<string, Outcome>,
+    request: symbol
+  ): Map<string, IOffer> {
+    const offers = new Map<string, IOffer>();
     for (const [text, outcome] of outcomes) {
-      if (this._pending.get(text) !== at) {
+      if (this._pending.get(text) !== request) {
         continue;
       }
-      this._pending.delete(text);
-      const stored = storedIn(this._model)[text];
-      const isCurrent = !!above && comesFrom(stored, above);
       if ('problem' in outcome) {
+        this._pending.delete(text);
         this._problems.set(text, outcome.problem);
-        // The code is the same but no longer gets this far, and the file must say so.
-        if (outcome.isStop && isCurrent) {
-          changes[text] = withOrigin(stored as JsonObject, STOPPED);
-        }
+        this.notify();
         continue;
       }
-      const attachment = withOrigin(
-        writeValue(outcome),
-        'displays' in outcome ? origin : undefined
+      const value = writeValue(outcome.value);
+      const stored = storedIn(this._model)[text];
+      const kept = [...(this._computed.get(text) ?? [])].filter(
+        digest => !!stored && digest === valueDigest(stored)
       );
-      const digest = valueDigest(attachment);
-      const hadNotRun = !!above && isOutdated(attachment, above);
-      this._computed.set(text, { digest, at, hadNotRun });
-      this._notebook.trust?.addComputedValue(attachment);
-      // A value that this very code is known to give stays current, however it came this time.
-      const isKnown =
-        !!stored &&
-        valueDigest(stored) === digest &&
-        (isCurrent || originOf(stored) === originOf(attachment));
-      if (!isKnown) {
-        changes[text] = attachment;
-      }
+      this._computed.set(text, new Set([...kept, valueDigest(value)]));
+      this._pending.set(text, OFFERED);
+      this._notebook.trust?.addComputedValue(value);
+      offers.set(text, { value, run: outcome.run });
     }
-    updateStored(this._model, changes);
+    return offers;
+  }
+
+  /** Note that the new values of these expressions have been stored, or turned down. */
+  conclude(texts: readonly string[], declined?: ReadonlyMap<string, IReason>): void {
+    for (const text of texts.filter(it => this._pending.get(it) === OFFERED)) {
+      this._pending.delete(text);
+    }
+    declined?.forEach((reason, text) => this._declined.set(text, reason));
     this.notify();
   }
 
@@ -211,15 +175,7 @@ export class CellValues {
   abandon(): void {
     this._pending.clear();
     this._problems.clear();
-  }
-
-  /** Whether any expression is neither being evaluated nor newer than the code above it. */
-  needsRefresh(): boolean {
-    return this.runnable().some(
-      ({ text }) =>
-        (this._pending.get(text) ?? this._computed.get(text)?.at ?? 0) <
-        this._outdatedAt
-    );
+    this._declined.clear();
   }
 
   /** Take over a value from the cell that this one was split or merged from. */
@@ -229,41 +185,12 @@ export class CellValues {
     from: CellValues | undefined
   ): void {
     const computed = from && from._computed.get(text);
-    if (from && computed) {
+    if (computed) {
       this._computed.set(text, computed);
-      this._outdatedAt = Math.max(this._outdatedAt, from._outdatedAt);
-      this._rerunAt = Math.max(this._rerunAt, from._rerunAt);
-      this._restartedAt = from._restartedAt;
     }
     if (!Object.hasOwn(storedIn(this._model), text)) {
       updateStored(this._model, { [text]: attachment });
     }
-    this.notify();
-  }
-
-  /** Note that a code cell above this one ran. */
-  outdate(at: Moment): void {
-    this._outdatedAt = Math.max(this._outdatedAt, at);
-    // A run of other code says nothing about these values, should the edit be undone.
-    const stored = Object.values(storedIn(this._model));
-    if (this._outdated().length < stored.filter(isStoredValue).length) {
-      this._rerunAt = this._outdatedAt;
-    }
-    this.notify();
-  }
-
-  /** Note that the code above may have been edited. Nothing is redrawn unless a state changes. */
-  recheck(): void {
-    const outdated = this._outdated().join('\n');
-    if (outdated !== this._checked) {
-      this.notify();
-      this._checked = outdated;
-    }
-  }
-
-  /** Note that the kernel which computed the values is gone. */
-  noteRestart(at: Moment): void {
-    this._restartedAt = at;
     this.notify();
   }
 
@@ -281,38 +208,7 @@ export class CellValues {
   }
 
   notify(): void {
-    this._checked = null;
     this._changed.emit();
-  }
-
-  private _staleness(
-    attachment: unknown,
-    computed: IComputed | undefined
-  ): Staleness | undefined {
-    if (this._isOutdated(attachment)) {
-      const origin = originOf(attachment);
-      if (origin === STOPPED) {
-        return 'stopped';
-      }
-      return origin === DISORDERED || computed?.hadNotRun
-        ? 'not-run'
-        : 'other-code';
-    }
-    const since = Math.max(this._rerunAt, computed ? this._restartedAt : 0);
-    return since > (computed?.at ?? 0) ? 'run-since' : undefined;
-  }
-
-  /** The keys of the stored values whose origin is not the code above. */
-  private _outdated(): string[] {
-    const stored = storedIn(this._model);
-    return Object.keys(stored).filter(key => this._isOutdated(stored[key]));
-  }
-
-  private _isOutdated(attachment: unknown): boolean {
-    const above =
-      originOf(attachment) !== undefined &&
-      this._notebook.codeAbove(this._model);
-    return !!above && isOutdated(attachment, above);
   }
 
   private _onContentChanged(): void {
@@ -324,21 +220,17 @@ export class CellValues {
     this.notify();
   }
 
-  // The three maps are keyed by the expression as written.
-  private _computed = new Map<string, IComputed>();
-  private _pending = new Map<string, Moment>();
+  // The four maps are keyed by the expression as written.
+  /** The digests of the stored value and of the latest, if this page computed them. */
+  private _computed = new Map<string, ReadonlySet<string>>();
+  private _declined = new Map<string, IReason>();
+  private _pending = new Map<string, symbol>();
   private _problems = new Map<string, string>();
 
   private _changed = new Signal<this, void>(this);
-  private _checked: string | null = null;
   private _found?: { source: string; expressions: readonly IExpression[] };
   private _model: ICellModel;
   private _notebook: CellValues.INotebook;
-  /** When a code cell above last ran. */
-  private _outdatedAt: Moment = 0;
-  /** When one last did so as the code that the values came from. */
-  private _rerunAt: Moment = 0;
-  private _restartedAt: Moment = 0;
   private _source: string;
 }
 
@@ -356,10 +248,12 @@ export namespace CellValues {
     readonly sizeLimit: number;
     /** Without it every expression may run, and only values computed here are trusted. */
     readonly trust: INotebookTrust | null;
-    /** `null` where a cell is shown without its notebook. */
-    codeAbove(cell: ICellModel): ICodeAbove | null;
+    whyOutdated(cell: ICellModel, text: string): IReason | undefined;
   }
 }
+
+/** Stands for the request of a value that has come, and awaits its verdict. */
+const OFFERED = Symbol();
 
 const readValues = new WeakMap<
   object,

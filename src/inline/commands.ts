@@ -1,26 +1,39 @@
 import type { NotebookPanel } from '@jupyterlab/notebook';
 import { addNotebookCommand, type ICommandHost } from '../host/commands';
 import { setNotebookOption } from '../host/notebookoptions';
+import { showNextOutdated } from './results/count';
+import type { Updater } from './results/updater';
 import type { Runner } from './runner';
-import { showNextStale } from './stalecount';
 
 interface IOptions extends ICommandHost {
   runnerOf: (panel: NotebookPanel) => Runner;
+  updaterOf: (panel: NotebookPanel) => Updater;
 }
 
-export function addCommands({ runnerOf, ...host }: IOptions): void {
+/** @returns A function that runs Update Results on a given notebook. */
+export function addCommands({ runnerOf, updaterOf, ...host }: IOptions): (panel: NotebookPanel) => Promise<void> {
   const { app, tracker, trans } = host;
   const category = trans.__('Inline Expressions');
 
+  const update = addNotebookCommand(host, 'nbscribe:update-results', {
+    category,
+    label: trans.__('Update Results'),
+    caption: trans.__('Run the fewest cells that bring every result up to date'),
+    execute: panel => updaterOf(panel).update(panel)
+  });
   addNotebookCommand(host, 'nbscribe:refresh-values', {
     category,
     label: trans.__('Refresh Inline Values'),
-    execute: panel => runnerOf(panel).run(runnerOf(panel).values.refreshable())
+    execute: async panel => {
+ const runner = runnerOf(panel);
+ await runner.run(runner.values.refreshable());
+ runner.values.results.settle();
+}
   });
   addNotebookCommand(host, 'nbscribe:next-outdated-value', {
     category,
-    label: trans.__('Go to Next Outdated Value'),
-    execute: panel => showNextStale(panel, runnerOf(panel).values)
+    label: trans.__('Go to Next Outdated Result'),
+    execute: panel => showNextOutdated(panel, runnerOf(panel).values)
   });
   addNotebookCommand(host, 'nbscribe:toggle-live-values', {
     category,
@@ -61,4 +74,5 @@ export function addCommands({ runnerOf, ...host }: IOptions): void {
       cleared.forEach(values => values.clear());
     }
   });
+  return update;
 }

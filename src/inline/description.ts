@@ -1,6 +1,7 @@
 import type { TranslationBundle } from '@jupyterlab/translation';
 import { formatSize } from '../host/format';
-import type { IShownValue, Staleness } from './cellvalues';
+import type { IShownValue } from './cellvalues';
+import { describeReason } from './results/reasons';
 
 const MAX_MESSAGE_LENGTH = 1000;
 
@@ -9,11 +10,14 @@ export function describeValue(
   shown: IShownValue,
   trans: TranslationBundle
 ): string {
-  return [describeState(shown, trans), shown.problem].filter(Boolean).join(' ');
+  const kept =
+    shown.declined &&
+    trans.__('It was kept, as the kernel would give a wrong one: %1', describeReason(shown.declined, trans));
+  return [describeState(shown, trans), shown.problem, kept].filter(Boolean).join(' ');
 }
 
 function describeState(
-  { state, value, staleness, problem }: IShownValue,
+  { state, value, reason, problem }: IShownValue,
   trans: TranslationBundle
 ): string {
   if (state === 'pending') {
@@ -38,32 +42,10 @@ function describeState(
       formatSize(value.tooLarge.limit)
     );
   }
-  if (staleness) {
-    return describeStaleness(staleness, trans);
+  if (reason) {
+    return trans.__('Outdated: %1', describeReason(reason, trans));
   }
   return state === 'fresh'
-    ? trans.__('Computed by this kernel.')
+    ? trans.__('Computed since the notebook was opened.')
     : trans.__('Read from the file.');
-}
-
-function describeStaleness(
-  staleness: Staleness,
-  trans: TranslationBundle
-): string {
-  switch (staleness) {
-    case 'other-code':
-      return trans.__(
-        'Outdated: the code above it is not the code that had run when it was computed.'
-      );
-    case 'not-run':
-      return trans.__(
-        'Outdated: when it was computed, the code above it had not all run, in order and as it is written.'
-      );
-    case 'stopped':
-      return trans.__('Outdated: the last run stopped before it got here.');
-    case 'run-since':
-      return trans.__(
-        'May be out of date: code above it has run since, or the kernel has restarted.'
-      );
-  }
 }

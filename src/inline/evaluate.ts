@@ -6,10 +6,23 @@ import {
   type IKernelRequest
 } from '../core/expressions/kernelcode';
 import type { Value } from '../core/expressions/storedvalue';
+import type { IRun } from '../core/results/run';
+import type { KernelRuns } from './results/kernelruns';
 
 /** Why an expression got no value. */
 export type Failure =
   'aborted' | 'interrupted' | 'kernel-gone' | 'no-kernel' | 'no-value';
+
+export type Answer = { value: Value; run: IRun } | Failure;
+
+export interface IEvaluation {
+  kernel: Kernel.IKernelConnection;
+  language: string;
+  runs: KernelRuns;
+  sizeLimit: number;
+  /** The id of the cell that the expressions are in, if they are in one. */
+  cellId?: string;
+}
 
 // Within a tick no restart can come between two requests, and what aborts one aborts the next.
 const askedThisTick = new WeakSet<Kernel.IKernelConnection>();
@@ -19,11 +32,10 @@ const askedThisTick = new WeakSet<Kernel.IKernelConnection>();
  * between those of the code cells around them.
  */
 export async function evaluate(
-  kernel: Kernel.IKernelConnection,
-  language: string,
   codes: readonly string[],
-  sizeLimit: number
-): Promise<(Value | Failure)[]> {
+  options: IEvaluation
+): Promise<Answer[]> {
+  const { kernel, language, sizeLimit } = options;
   const requests = buildRequests(
     language,
     codes,
@@ -32,8 +44,9 @@ export async function evaluate(
   );
   askedThisTick.add(kernel);
   queueMicrotask(() => askedThisTick.delete(kernel));
+  const unsent = [...codes];
   const replies = requests.map(async request => {
-    const result = await send(kernel, request, sizeLimit);
+    const result = await send(request, unsent.splice(0, request.count), options);
     return Array.isArray(result)
       ? result
       : Array<Failure>(request.count).fill(result);
@@ -42,12 +55,13 @@ export async function evaluate(
 }
 
 async function send(
-  kernel: Kernel.IKernelConnection,
   request: IKernelRequest,
-  sizeLimit: number
-): Promise<Value[] | Failure> {
+  codes: readonly string[],
+  { kernel, runs, sizeLimit, cellId }: IEvaluation
+): Promise<Answer[] | Failure> {
   const outputs: JsonObject[] = [];
   let reply: JsonObject;
+  let ran: IRun[];
   try {
     // Not `silent`: most kernels then publish no value, and ipykernel would let
     // the rest of Run All go on after an interrupt.
@@ -56,7 +70,8 @@ async function send(
       store_history: false,
       allow_stdin: false,
       stop_on_error: request.guarded
-    });
+    }, true, cellId && request.guarded ? { cellId } : {});
+    ran = runs.follow(future.msg, codes);
     future.onIOPub = ({ header, content }) => {
       outputs.push({ ...content, output_type: header.msg_type });
     };
@@ -71,5 +86,6 @@ async function send(
   if (reply.ename === 'KeyboardInterrupt') {
     return 'interrupted';
   }
-  return readResults(request, outputs, reply, sizeLimit) ?? 'no-value';
+  const values = readResults(request, outputs, reply, sizeLimit);
+  return values?.map((value, at) => ({ value, run: ran[at] })) ?? 'no-value';
 }

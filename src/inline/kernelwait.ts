@@ -44,10 +44,7 @@ export class KernelWait implements IDisposable {
   }
 
   /** Call `step` in the turn of the cell at `index`. */
-  hold(
-    index: number,
-    step: (outcome: Outcome) => Promise<void>
-  ): Promise<void> {
+  hold<T>(index: number, step: (outcome: Outcome) => Promise<T>): Promise<T> {
     return new Promise(resolve => {
       this._add({
         index,

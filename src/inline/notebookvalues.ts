@@ -3,33 +3,41 @@ import type { INotebookModel } from '@jupyterlab/notebook';
 import type { IDisposable } from '@lumino/disposable';
 import { Signal, type ISignal } from '@lumino/signaling';
 import { expressionsEnabled, METADATA_KEY } from '../core/notebookoptions';
-import type { ICodeAbove } from '../core/expressions/origin';
+import type { IReason } from '../core/results/leavings';
+import { OUTPUTS } from '../core/results/ledger';
 import { isStoredValue } from '../core/expressions/storedvalue';
 import { proseOf, storedIn } from '../host/cellprose';
 import { cellsEdited, type ICellsEdit } from '../host/editwatcher';
 import { getNotebookOption } from '../host/notebookoptions';
 import type { INotebookTrust } from '../tokens';
 import { CellValues } from './cellvalues';
-import { CodeIndex } from './codeindex';
+import { NotebookResults, type INews } from './results/notebookresults';
+import type { InputFiles } from './results/inputfiles';
 import { sizeLimitOf, type InlineSettings } from './settings';
 
 /** The values of one notebook, shared by all its views. */
 export class NotebookValues implements CellValues.INotebook, IDisposable {
   constructor(options: NotebookValues.IOptions) {
-    this.model = options.model;
+    this.model = options.context.model;
     this.trust = options.trust;
     this._settings = options.settings;
     this._enabled = expressionsEnabled(this.model.getMetadata(METADATA_KEY));
-    this.code = new CodeIndex(this.model);
-    this.code.changed.connect(this._onCodeChanged, this);
+    this.results = new NotebookResults({
+      ...options,
+      mayObserve: () => this.observes,
+      hasExpressions: cell => this.of(cell).find().length > 0,
+      runnable: cell =>
+        this.among([cell]).flatMap(values => values.runnable().map(({ text }) => text))
+    });
+    this.results.changed.connect(this._onNews, this);
     cellsEdited(this.model).connect(this._onEdited, this);
     this.model.metadataChanged.connect(this._onMetadataChanged, this);
     this.trust?.changed.connect(this._notifyAll, this);
     this._settings.changed.connect(this._notifyAll, this);
   }
 
-  readonly code: CodeIndex;
   readonly model: INotebookModel;
+  readonly results: NotebookResults;
   readonly trust: INotebookTrust | null;
 
   get enabled(): boolean {
@@ -46,6 +54,11 @@ export class NotebookValues implements CellValues.INotebook, IDisposable {
     return typeof own === 'boolean' ? own : this._settings.values.live;
   }
 
+  /** Whether the kernel may note what each cell reads and changes. Either side can say no. */
+  get observes(): boolean {
+    return this._settings.values.observe && getNotebookOption(this.model, 'observe') !== false;
+  }
+
   /** Relays `changed` of every cell. */
   get cellChanged(): ISignal<this, CellValues> {
     return this._cellChanged;
@@ -55,8 +68,19 @@ export class NotebookValues implements CellValues.INotebook, IDisposable {
     return this._isDisposed;
   }
 
-  codeAbove(cell: ICellModel): ICodeAbove {
-    return this.code.above(cell);
+  whyOutdated(cell: ICellModel, text: string): IReason | undefined {
+    return this.results.outdated.get(cell)?.get(text);
+  }
+
+  /** How many results show as outdated, in each cell that has any. */
+  outdated(): Map<ICellModel, number> {
+    const counts = [...this.results.outdated].map(([cell, reasons]) => {
+      const stale = (cell.isDisposed ? [] : this.among([cell])).flatMap(values =>
+        values.find().filter(found => values.show(found).state === 'stale')
+      );
+      return [cell, stale.length + Number(reasons.has(OUTPUTS))] as const;
+    });
+    return new Map(counts.filter(([, count]) => count > 0));
   }
 
   /** The values of a markdown cell or a caption. Made on demand: a cell without `<<` costs nothing. */
@@ -94,13 +118,6 @@ export class NotebookValues implements CellValues.INotebook, IDisposable {
     return this.among([...cells].filter(cell => cell.type === 'markdown'));
   }
 
-  /** The values of the cells below `cell`. */
-  below(cell: ICellModel): CellValues[] {
-    const cells = [...this.model.cells];
-    const index = cells.indexOf(cell);
-    return index < 0 ? [] : this.among(cells.slice(index + 1));
-  }
-
   /** Whether a cell is still in the notebook, be it in another place. */
   has(values: CellValues): boolean {
     if (this.isDisposed || this.model.isDisposed) {
@@ -112,7 +129,7 @@ export class NotebookValues implements CellValues.INotebook, IDisposable {
   dispose(): void {
     this._isDisposed = true;
     this._byId.clear();
-    this.code.dispose();
+    this.results.dispose();
     Signal.clearData(this);
   }
 
@@ -120,8 +137,9 @@ export class NotebookValues implements CellValues.INotebook, IDisposable {
     this._cellChanged.emit(values);
   }
 
-  private _onCodeChanged(): void {
-    this.among().forEach(values => values.recheck());
+  private _onNews(_: unknown, { cells, offered, declined }: INews): void {
+    offered.forEach((texts, cell) => this._byModel.get(cell)?.conclude(texts, declined.get(cell)));
+    cells.forEach(cell => this._byModel.get(cell)?.notify());
   }
 
   private _onMetadataChanged(): void {
@@ -140,6 +158,7 @@ export class NotebookValues implements CellValues.INotebook, IDisposable {
           isStoredValue(cell.attachments[text])
         );
         if (donor) {
+          this.results.move(text, donor.id, values.model.id);
           values.inherit(
             text,
             donor.attachments[text],
@@ -163,8 +182,7 @@ export class NotebookValues implements CellValues.INotebook, IDisposable {
 }
 
 export namespace NotebookValues {
-  export interface IOptions {
-    model: INotebookModel;
+  export interface IOptions extends InputFiles.IOptions {
     settings: InlineSettings;
     trust: INotebookTrust | null;
   }

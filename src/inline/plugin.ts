@@ -8,8 +8,11 @@ import { IRenderMimeRegistry } from '@jupyterlab/rendermime';
 import { ISettingRegistry } from '@jupyterlab/settingregistry';
 import { ITableOfContentsTracker } from '@jupyterlab/toc';
 import { ITranslator } from '@jupyterlab/translation';
+import { ORIGIN_MIME } from '../core/results/stored';
+import { hideOutputs } from '../host/hiddenoutputs';
 import { bundleOf } from '../host/translation';
 import { extendNotebooks, extendPanels } from '../host/notebooks';
+import { ServerRoute } from '../host/server';
 import { Settings } from '../host/settings';
 import { IExpressionTrust, IInlineValues } from '../tokens';
 import { CellValues } from './cellvalues';
@@ -17,16 +20,19 @@ import { addCommands } from './commands';
 import { findDoubts } from './doubts';
 import { NotebookValues } from './notebookvalues';
 import { OutlineValues } from './outline';
-import { bindRenderers } from './panelbinding';
+import { bindingOf, bindRenderers } from './panelbinding';
 import {
   ExpressionRenderer,
   MARKDOWN_MIME,
   wrapMarkdownFactory
 } from './renderer';
 import { warnOfOtherRenderer } from './otherrenderer';
+import { OutdatedCount } from './results/count';
+import { OutputMarks } from './results/outputmarks';
+import { describePlan } from './results/reasons';
+import { Updater } from './results/updater';
 import { Runner } from './runner';
 import { INLINE_DEFAULTS, sizeLimitOf } from './settings';
-import { StaleCount } from './stalecount';
 import { ValueTooltip } from './tooltip';
 
 export const inlinePlugin: JupyterFrontEndPlugin<IInlineValues> = {
@@ -65,28 +71,39 @@ export const inlinePlugin: JupyterFrontEndPlugin<IInlineValues> = {
       );
     }
 
+    hideOutputs(rendermime, ORIGIN_MIME);
+
+    const route = new ServerRoute(app.serviceManager.contents, 'inputs');
     const runnerOf = extendNotebooks(app, context => {
-      const { model, sessionContext } = context;
       const values = new NotebookValues({
-        model,
+        context,
+        route,
+        isVisible: () => !!tracker.find(panel => panel.context === context && panel.isVisible),
         settings,
         trust: trust?.forNotebook(context) ?? null
       });
-      return new Runner({
-        commands: app.commands,
-        values,
-        sessionContext,
-        trans
-      });
+      const { sessionContext } = context;
+      return new Runner({ commands: app.commands, values, sessionContext, trans });
     });
-    extendPanels(app, ({ content, context }) =>
-      bindRenderers({
-        notebook: content,
-        values: runnerOf(context).values,
-        tooltip,
-        trans
-      })
-    );
+    const updaters = new WeakMap<Runner, Updater>();
+    const updaterOf = ({ context }: NotebookPanel): Updater => {
+      const runner = runnerOf(context);
+      const updater =
+        updaters.get(runner) ?? new Updater({ runner, session: context.sessionContext, trans });
+      updaters.set(runner, updater);
+      return updater;
+    };
+    const viewOf = ({ content, context }: NotebookPanel): Parameters<typeof bindRenderers>[0] => ({
+      notebook: content,
+      runner: runnerOf(context),
+      tooltip,
+      trans
+    });
+    extendPanels(app, panel => bindRenderers(viewOf(panel)));
+    extendPanels(app, panel => {
+      const { results } = runnerOf(panel.context).values;
+      return new OutputMarks({ panel, results, trans });
+    });
     extendPanels(app, panel =>
       warnOfOtherRenderer(panel, runnerOf(panel.context).values, trans)
     );
@@ -101,42 +118,34 @@ export const inlinePlugin: JupyterFrontEndPlugin<IInlineValues> = {
           })
       );
     }
-    addCommands({
+    const update = addCommands({
       app,
       tracker,
       palette,
       trans,
-      runnerOf: panel => runnerOf(panel.context)
+      runnerOf: panel => runnerOf(panel.context),
+      updaterOf
     });
-
-    const runAll = async (panel: NotebookPanel): Promise<void> => {
-      // JupyterLab's command acts on the current notebook.
-      app.shell.activateById(panel.id);
-      await app.commands.execute('notebook:run-all-cells');
-      await runnerOf(panel.context).settled();
-    };
     extendPanels(
       app,
       panel =>
-        new StaleCount({
+        new OutdatedCount({
           panel,
           values: runnerOf(panel.context).values,
-          runAll: () => void runAll(panel),
+          updater: updaterOf(panel),
+          update: () => update(panel),
           trans
         })
     );
 
     return {
-      runAll,
+      update: panel => updaterOf(panel).update(panel),
+      describeUpdate: context => describePlan(runnerOf(context).values.results.plan(), trans),
+      runAfresh: panel => updaterOf(panel).runAfresh(panel),
       doubts: context => findDoubts(runnerOf(context).values, trans),
-      bindCaption: ({ content, context }, cell, renderer) => {
+      bindCaption: (panel, cell, renderer) => {
         if (renderer instanceof ExpressionRenderer) {
-          renderer.bind({
-            values: () => runnerOf(context).values.of(cell),
-            rendermime: content.rendermime,
-            tooltip,
-            trans
-          });
+          renderer.bind(bindingOf(() => cell, viewOf(panel)));
         }
       },
       preview: ({ model, renderer }, rendermime) => {
@@ -145,7 +154,7 @@ export const inlinePlugin: JupyterFrontEndPlugin<IInlineValues> = {
             enabled: true,
             sizeLimit: sizeLimitOf(settings),
             trust: null,
-            codeAbove: () => null
+            whyOutdated: () => undefined
           };
           renderer.bind({
             values: () => new CellValues({ model, notebook }),

@@ -1,5 +1,5 @@
 import { Notification, type ISessionContext } from '@jupyterlab/apputils';
-import type { Cell, ICellModel } from '@jupyterlab/cells';
+import { isCodeCellModel, type Cell, type ICellModel } from '@jupyterlab/cells';
 import {
   NotebookActions,
   type KernelError,
@@ -11,18 +11,19 @@ import type { CommandRegistry } from '@lumino/commands';
 import type { IDisposable } from '@lumino/disposable';
 import { Signal } from '@lumino/signaling';
 import type { IExpression } from '../core/expressions/candidates';
-import type { Value } from '../core/expressions/storedvalue';
+import type { IPlace } from '../core/results/origin';
 import { proseOf } from '../host/cellprose';
 import { kernelLanguage } from '../host/kernellanguage';
-import { hasTag, sourceOf } from '../host/notebooks';
-import type { CellValues, Moment } from './cellvalues';
-import { evaluate, type Failure } from './evaluate';
-import { KernelRuns } from './kernelruns';
+import { sourceOf } from '../host/notebooks';
+import type { CellValues } from './cellvalues';
+import { evaluate, type Answer, type Failure } from './evaluate';
 import { KernelWait } from './kernelwait';
 import type { NotebookValues } from './notebookvalues';
+import type { INews } from './results/notebookresults';
+import { describeReason } from './results/reasons';
 
 const WARNING_MS = 5000;
-const STOPS: readonly Failure[] = ['aborted', 'interrupted', 'kernel-gone'];
+const STOPS: readonly Answer[] = ['aborted', 'interrupted', 'kernel-gone', 'no-kernel'];
 
 interface IRunArgs {
   notebook: Notebook;
@@ -35,32 +36,43 @@ interface IJob {
   expressions: IExpression[];
 }
 
-/** Evaluates a notebook's expressions when their cells are run, and tracks what outdates them. */
+/** Evaluates a notebook's expressions in their turn when cells are run. */
 export class Runner implements IDisposable {
   constructor(options: Runner.IOptions) {
     this.values = options.values;
     this._session = options.sessionContext;
     this._trans = options.trans;
     this._wait = new KernelWait(this._session);
-    const { code, model } = this.values;
-    this._runs = new KernelRuns({ code, model, session: this._session });
+    this.values.results.changed.connect(this._onNews, this);
     NotebookActions.executionScheduled.connect(this._onScheduled, this);
     NotebookActions.executed.connect(this._onExecuted, this);
     NotebookActions.selectionExecuted.connect(this._onRunEnded, this);
     options.commands.commandExecuted.connect(this._onCommandExecuted, this);
-    this._session.kernelChanged.connect(this._onKernelGone, this);
     this._session.statusChanged.connect(this._onStatusChanged, this);
   }
 
   readonly values: NotebookValues;
 
+  /** Set while Update Results runs, which evaluates for itself all that needs it. */
+  isUpdating = false;
+
   get isDisposed(): boolean {
     return this._wait.isDisposed;
   }
 
-  /** Evaluate the expressions of `cells` together. Resolves when none of them is pending. */
-  run(cells: readonly CellValues[]): Promise<void> {
-    const run = this._run(cells).finally(() => this._evaluations.delete(run));
+  /**
+   * Evaluate the expressions of `cells` together, or just those that are written as `texts`.
+   *
+   * @returns Whether the kernel got through them, once none of them is pending.
+   */
+  run(cells: readonly CellValues[], texts?: ReadonlySet<unknown>): Promise<boolean> {
+    const jobs = cells
+      .map(values => ({
+        values,
+        expressions: values.runnable().filter(({ text }) => texts?.has(text) ?? true)
+      }))
+      .filter(job => job.expressions.length > 0);
+    const run = this._run(jobs).finally(() => this._evaluations.delete(run));
     this._evaluations.add(run);
     return run;
   }
@@ -68,30 +80,31 @@ export class Runner implements IDisposable {
   /** Resolves when no expression is pending. */
   async settled(): Promise<void> {
     await Promise.all(this._evaluations);
+    this.values.results.settle();
   }
 
   dispose(): void {
     this._due = [];
-    this._runs.dispose();
     this._wait.dispose();
     this.values.dispose();
     Signal.clearData(this);
   }
 
-  private async _run(cells: readonly CellValues[]): Promise<void> {
-    const jobs = jobsOf(cells);
+  private async _run(jobs: IJob[]): Promise<boolean> {
     if (jobs.length === 0) {
-      return;
+      return true;
     }
     const kernel = this._session.session?.kernel;
-    const at = this._begin(jobs);
+    const request = begin(jobs);
     if (kernel && !this._wait.isHolding) {
-      return this._evaluate(kernel, jobs, at);
+      return this._evaluate(kernel, jobs, request);
     }
-    const index = [...this.values.model.cells].indexOf(jobs[0].values.model);
-    await this._wait.hold(index, async outcome => {
+    const cell = jobs[0].values.model;
+    const cells = [...this.values.model.cells];
+    const index = cells.indexOf(cell) + (this._isLast(cell) ? cells.length : 0);
+    return this._wait.hold(index, async outcome => {
       if (typeof outcome === 'string') {
-        return this._finish(jobs, at, () => outcome);
+        return this._finish(jobs, request, () => outcome);
       }
       // A cell that was edited or blocked during the wait has nothing pending any more.
       const due = jobs.map(({ values, expressions }) => ({
@@ -100,60 +113,73 @@ export class Runner implements IDisposable {
           found => values.show(found).state === 'pending'
         )
       }));
-      return this._evaluate(outcome, due, this._begin(due));
+      return this._evaluate(outcome, due, begin(due));
     });
   }
 
   private async _evaluate(
     kernel: Kernel.IKernelConnection,
     jobs: IJob[],
-    at: Moment
-  ): Promise<void> {
-    const codes = jobs.flatMap(job => job.expressions.map(({ code }) => code));
-    const language = kernelLanguage(this._session, this.values.model);
-    const results = await evaluate(
-      kernel,
-      language,
-      codes,
-      this.values.sizeLimit
+    request: symbol
+  ): Promise<boolean> {
+    const { model, results, sizeLimit } = this.values;
+    this._prepare();
+    const answers = await evaluate(
+      jobs.flatMap(job => job.expressions.map(({ code }) => code)),
+      {
+        kernel,
+        language: kernelLanguage(this._session, model),
+        runs: results.runs,
+        sizeLimit,
+        cellId: jobs.length === 1 ? jobs[0].values.model.id : undefined
+      }
     );
-    this._finish(jobs, at, index => results[index]);
+    return this._finish(jobs, request, index => answers[index]);
   }
 
-  private _begin(jobs: IJob[]): Moment {
-    const at = ++this._now;
-    jobs.forEach(job => job.values.begin(job.expressions, at));
-    return at;
+  /** Once for all the requests of a Run All. */
+  private _prepare(): void {
+    if (!this._isPrepared) {
+      this._isPrepared = true;
+      queueMicrotask(() => (this._isPrepared = false));
+      this.values.results.runs.prepare();
+    }
   }
 
   private _finish(
     jobs: IJob[],
-    at: Moment,
-    resultAt: (index: number) => Value | Failure
-  ): void {
+    request: symbol,
+    answerAt: (index: number) => Answer
+  ): boolean {
     let index = 0;
-    const isOpen = !this.isDisposed && !this.values.model.isDisposed;
-    const originIn = isOpen ? this._runs.origins(at) : null;
-    for (const { values, expressions } of jobs) {
+    const offers = jobs.map(({ values, expressions }) => {
       const outcomes = expressions.map(({ text }) => {
-        const result = resultAt(index++);
-        return [
-          text,
-          typeof result === 'string'
-            ? { problem: this._explain(result), isStop: STOPS.includes(result) }
-            : result
-        ] as const;
+        const answer = answerAt(index++);
+        return [text, typeof answer === 'string' ? { problem: this._explain(answer) } : answer] as const;
       });
-      if (originIn && this.values.has(values)) {
-        values.finish(new Map(outcomes), at, originIn(values.model));
-      } else {
+      if (!this.values.has(values)) {
         values.abandon();
       }
+      return [values.model, values.finish(new Map(outcomes), request)] as const;
+    });
+    if (!this.isDisposed) {
+      this.values.results.offer(new Map(offers));
     }
     // An aborted run or an interrupt is in plain sight already.
-    const last = resultAt(index - 1);
+    const last = answerAt(index - 1);
     if (last === 'no-kernel' || last === 'kernel-gone') {
-      this._warn(this._explain(last));
+      this._warn(this._trans.__('%1 Values in the text are unchanged.', this._explain(last)));
+    }
+    return !STOPS.includes(last);
+  }
+
+  /** Cells that have not run yet are in plain sight, and other causes are not. */
+  private _onNews(_: unknown, { declined }: INews): void {
+    const reasons = [...declined.values()].flatMap(each => [...each.values()]);
+    const reason = reasons.find(({ kind }) => kind !== 'not-run');
+    if (reason && !this.isUpdating) {
+      const why = describeReason(reason, this._trans).replaceAll('`', '');
+      this._warn(this._trans.__('A value was kept, as the kernel would give a wrong one: %1', why));
     }
   }
 
@@ -184,20 +210,17 @@ export class Runner implements IDisposable {
       return;
     }
     this._warned = { problem, at: Date.now() };
-    Notification.warning(
-      this._trans.__('%1 Values in the text are unchanged.', problem),
-      { autoClose: WARNING_MS }
-    );
+    Notification.warning(problem, { autoClose: WARNING_MS });
   }
 
   private _onScheduled(_: unknown, { notebook, cell }: IRunArgs): void {
     if (notebook.model !== this.values.model || !sourceOf(cell.model).trim()) {
       return;
     }
-    this._runDue();
-    if (this._wait.admit(notebook, cell)) {
-      const previous = notebook.widgets[notebook.widgets.indexOf(cell) - 1];
-      this._runs.start(cell.model, previous?.model, ++this._now);
+    this._runDue(false);
+    if (this._wait.admit(notebook, cell) && isCodeCellModel(cell.model)) {
+      this._prepare();
+      this.values.results.beforeRun(cell.model);
       if (proseOf(cell.model).includes('<<')) {
         this._makeDue(cell.model);
       }
@@ -212,28 +235,45 @@ export class Runner implements IDisposable {
       this._makeDue(cell.model);
       return;
     }
-    const at = this._runs.end(cell.model, outcomeOf(cell.model, error));
-    if (at !== null) {
-      this.values.below(cell.model).forEach(values => values.outdate(at));
-      this._ranAbove.push(cell.model);
+    if (isCodeCellModel(cell.model)) {
+      const isAborted = error && error.errorName === undefined;
+      this.values.results.afterRun(cell.model, isAborted ? 'aborted' : error ? 'failed' : 'done');
     }
     if (error) {
       this._wait.abort();
     }
-    this._refreshLive(!!error);
+    this._refreshLive(cell.model, !!error);
   }
 
   private _makeDue(cell: ICellModel): void {
     this._due.push(cell);
-    queueMicrotask(() => this._runDue());
+    queueMicrotask(() => this._runDue(true));
   }
 
-  /** Before the next code cell is sent, or else once the command that ran them is known. */
-  private _runDue(): void {
-    for (const cell of this._due.splice(0)) {
-      void this.run(this.values.among([cell]));
+  /**
+   * Before the next code cell is sent, or else at the end, once the command that ran them is
+   * known. Text that quotes the code below it waits for that end.
+   */
+  private _runDue(isEnd: boolean): void {
+    const due = this.values.among(this._due.splice(0));
+    const last = due.filter(({ model }) => this._isLast(model));
+    this._last.push(...last);
+    const inPlace = due.filter(values => !last.includes(values));
+    for (const values of [...inPlace, ...(isEnd ? this._last.splice(0) : [])]) {
+      void this.run([values]);
+      if (!isEnd || this.values.results.isRunningCells) {
+        this._evaluated.add(values.model);
+      }
       this._wait.runIsOpen = this._wait.isHolding;
     }
+  }
+
+  private _isLast(cell: ICellModel): boolean {
+    if (!this._places) {
+      this._places = this.values.results.places();
+      queueMicrotask(() => (this._places = null));
+    }
+    return !!this._places.get(cell)?.isLast;
   }
 
   /** JupyterLab renders all cells by running them, which would evaluate them out of turn. */
@@ -250,43 +290,37 @@ export class Runner implements IDisposable {
   }
 
   /** Waits for the end of a run, and leaves alone what that run itself evaluates. */
-  private _refreshLive(failed: boolean): void {
-    if (this._runs.isBusy && !failed) {
+  private _refreshLive(cell: ICellModel, hasFailed: boolean): void {
+    this._ran.add(cell);
+    if (this.values.results.isRunningCells && !hasFailed) {
       return;
     }
-    const ran = this._ranAbove.splice(0);
-    if (this.values.live && !failed) {
-      const top = [...this.values.model.cells].find(cell => ran.includes(cell));
-      const below = top ? this.values.below(top) : [];
-      const cells = this.values.refreshable(below.map(({ model }) => model));
-      void this.run(cells.filter(values => values.needsRefresh()));
+    const [ran, evaluated] = [this._ran, this._evaluated];
+    [this._ran, this._evaluated] = [new Set(), new Set()];
+    if (this.values.live && !hasFailed && !this.isUpdating) {
+      const cells = [...this.values.model.cells];
+      const top = cells.findIndex(it => ran.has(it));
+      const due = cells.filter((it, at) => !evaluated.has(it) && (at > top || this._isLast(it)));
+      void this.run(this.values.refreshable(due));
     }
   }
 
   private _onStatusChanged(_: unknown, status: Kernel.Status): void {
-    if (
-      status === 'restarting' ||
-      status === 'autorestarting' ||
-      status === 'dead'
-    ) {
-      this._runs.clear();
-      this._onKernelGone();
-    }
-  }
-
-  private _onKernelGone(): void {
-    const at = ++this._now;
-    if (!this.values.model.isDisposed) {
-      this.values.among().forEach(values => values.noteRestart(at));
+    if (['restarting', 'autorestarting', 'dead'].includes(status)) {
+      this.values.results.abandonRuns();
     }
   }
 
   /** Markdown cells that have just been run, and code cells with a caption that are being sent. */
   private _due: ICellModel[] = [];
-  private _evaluations = new Set<Promise<void>>();
-  private _now: Moment = 0;
-  private _ranAbove: ICellModel[] = [];
-  private _runs: KernelRuns;
+  /** The cells that the run in hand has evaluated, and the code cells that it has run. */
+  private _evaluated = new Set<ICellModel>();
+  private _ran = new Set<ICellModel>();
+  private _evaluations = new Set<Promise<boolean>>();
+  private _isPrepared = false;
+  private _last: CellValues[] = [];
+  /** Kept for one tick. */
+  private _places: ReadonlyMap<ICellModel, IPlace> | null = null;
   private _session: ISessionContext;
   private _trans: TranslationBundle;
   private _wait: KernelWait;
@@ -302,22 +336,8 @@ export namespace Runner {
   }
 }
 
-function jobsOf(cells: readonly CellValues[]): IJob[] {
-  return cells
-    .map(values => ({ values, expressions: values.runnable() }))
-    .filter(job => job.expressions.length > 0);
-}
-
-function outcomeOf(
-  cell: ICellModel,
-  error: IRunArgs['error']
-): 'done' | 'failed' | 'aborted' {
-  if (error && error.errorName === undefined) {
-    return 'aborted';
-  }
-  // With this tag Run All goes on, and so does a headless run.
-  const isExpected =
-    error?.errorName !== 'KeyboardInterrupt' &&
-    hasTag(cell, 'raises-exception');
-  return !error || isExpected ? 'done' : 'failed';
+function begin(jobs: readonly IJob[]): symbol {
+  const request = Symbol();
+  jobs.forEach(job => job.values.begin(job.expressions, request));
+  return request;
 }

@@ -2,6 +2,8 @@ import type { TranslationBundle } from '@jupyterlab/translation';
 import { HoverBox } from '@jupyterlab/ui-components';
 import type { IShownValue } from './cellvalues';
 import { describeValue } from './description';
+import type { IRemedy } from './remedies';
+import { writeSentence } from './results/reasons';
 
 // eslint-disable-next-line no-control-regex
 const ANSI_COLOR = /\x1b\[[\d;]*m/g;
@@ -10,7 +12,7 @@ const GAP = 4;
 const MAX_HEIGHT_SHARE = 0.4;
 const MAX_TRACEBACK_LENGTH = 10_000;
 
-type Lookup = () => IShownValue | null;
+type Lookup = () => { shown: IShownValue; remedy?: IRemedy | null } | null;
 
 /** The one tooltip for all values. A `title` would show neither on focus nor a traceback. */
 export class ValueTooltip {
@@ -36,6 +38,14 @@ export class ValueTooltip {
       this._later(() => this._hide())
     );
     anchor.addEventListener('focus', () => anchor.matches(':hover') || show());
+    anchor.addEventListener('keydown', event => {
+      const remedy = event.key === 'Enter' && event.target === anchor && !event.shiftKey && !event.ctrlKey && lookup()?.remedy;
+      if (remedy) {
+        event.preventDefault();
+        event.stopPropagation();
+        remedy.apply();
+      }
+    });
     anchor.addEventListener(
       'blur',
       () => this._node.matches(':hover') || this.release(anchor)
@@ -74,7 +84,7 @@ export class ValueTooltip {
   }
 
   private _show(anchor: HTMLElement, lookup: Lookup): void {
-    const shown = lookup();
+    const { shown, remedy } = lookup() ?? {};
     this._hide();
     if (!shown || !anchor.isConnected) {
       return;
@@ -94,6 +104,18 @@ export class ValueTooltip {
           Object.assign(document.createElement(tag), { textContent })
         )
     );
+    if (shown.reason ?? shown.declined) {
+      writeSentence(this._node.querySelector('div')!, parts.div);
+    }
+    if (remedy) {
+      const button = this._node.appendChild(document.createElement('button'));
+      button.textContent = remedy.label;
+      button.title = this._trans.__('Or press Enter on the value');
+      button.onclick = () => {
+        this._hide();
+        remedy.apply();
+      };
+    }
     this._open = { anchor, lookup, listeners: new AbortController() };
     for (const type of ['keydown', 'mousedown', 'scroll']) {
       document.addEventListener(type, this, {

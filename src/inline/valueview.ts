@@ -8,6 +8,7 @@ import { formatSize } from '../host/format';
 import type { IShownValue } from './cellvalues';
 import { describeValue } from './description';
 import { foldedText } from './foldedtext';
+import type { IRemedy } from './remedies';
 import { renderRich } from './richvalue';
 import type { ValueTooltip } from './tooltip';
 
@@ -16,7 +17,7 @@ export class ValueView {
   constructor(options: ValueView.IOptions) {
     this._options = options;
     this.node.className = 'jp-nbscribe-value';
-    options.tooltip.watch(this.node, () => this._shown);
+    options.tooltip.watch(this.node, () => this._shown && { shown: this._shown, remedy: options.remedy?.(this._shown) });
   }
 
   readonly node = document.createElement('span');
@@ -133,6 +134,7 @@ export namespace ValueView {
     host: Widget;
     rendermime: IRenderMimeRegistry;
     tooltip: ValueTooltip;
+    remedy?: (shown: IShownValue) => IRemedy | null;
     trans: TranslationBundle;
   }
 }

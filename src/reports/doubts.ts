@@ -2,52 +2,57 @@
 import { Dialog, showDialog } from '@jupyterlab/apputils';
 import type { NotebookPanel } from '@jupyterlab/notebook';
 import type { TranslationBundle } from '@jupyterlab/translation';
-import type { IInlineValues } from '../tokens';
+import type { IDoubt, IInlineValues } from '../tokens';
 import { problemList } from './lists';
 
 export interface IDoubtOptions {
   values: IInlineValues | null;
   /** The label of the button that goes on regardless. */
   anyway: string;
+  /** Whether the export leaves out what the cells' options hide. */
+  isReport?: boolean;
   trans: TranslationBundle;
 }
 
 /**
- * List the values that are not current, if there are any, and offer to run the notebook.
+ * List the results that are not current, if there are any, and offer to update them.
  *
- * @returns Whether to go on.
+ * @returns Those that the user has let through, or `null` if the export is called off.
  */
 export async function settleDoubts(
   panel: NotebookPanel,
-  { values, anyway, trans }: IDoubtOptions
-): Promise<boolean> {
-  const doubts = values?.doubts(panel.context) ?? [];
+  options: IDoubtOptions
+): Promise<IDoubt[] | null> {
+  const { values, anyway, isReport, trans } = options;
+  const all = (await values?.doubts(panel.context)) ?? [];
+  const doubts = all.filter(doubt => doubt.isInReport || !isReport);
   if (!values || doubts.length === 0) {
-    return true;
+    return [];
   }
   const { button } = await showDialog({
-    title: trans.__('Values Are Not Up to Date'),
+    title: trans.__('Results Are Not Up to Date'),
     body: problemList(
       trans._n(
-        '%1 value is outdated, failed or missing:',
-        '%1 values are outdated, failed or missing:',
+        '%1 result is outdated, failed or missing:',
+        '%1 results are outdated, failed or missing:',
         doubts.length
       ),
       doubts.map(({ cell, text, reason }) =>
-        trans.__('cell %1: %2: %3', cell + 1, text, reason)
-      )
+        trans.__('cell %1: %2: %3', cell + 1, text, reason.replaceAll('`', ''))
+      ),
+      trans.__('Update Results can put that right. %1', values.describeUpdate(panel.context))
     ),
     buttons: [
       Dialog.cancelButton(),
       Dialog.warnButton({ label: anyway }),
-      Dialog.okButton({ label: trans.__('Run All First'), actions: ['run'] })
+      Dialog.okButton({ label: trans.__('Update Results'), actions: ['run'] })
     ],
     // Enter must not run a stranger's notebook.
     defaultButton: 0
   });
   if (!button.actions.includes('run')) {
-    return button.accept;
+    return button.accept ? doubts : null;
   }
-  await values.runAll(panel);
-  return !panel.isDisposed && settleDoubts(panel, { values, anyway, trans });
+  await values.update(panel);
+  return panel.isDisposed ? null : settleDoubts(panel, options);
 }

@@ -6,7 +6,7 @@ import { saveToDisk } from '../host/download';
 import type { ServerRoute } from '../host/server';
 import type { IInlineValues } from '../tokens';
 import { settleDoubts } from './doubts';
-import { FormatChoice, ProgressView } from './exportviews';
+import { FormatChoice, ProgressView, type IChoice } from './exportviews';
 import { problemList } from './lists';
 import { readAnswers, type IReport } from './reportanswers';
 
@@ -29,12 +29,20 @@ export async function exportReport(
   options: IOptions
 ): Promise<void> {
   const { values, trans } = options;
-  const format = await chooseFormat(trans);
-  const anyway = trans.__('Export a Draft');
-  if (!format || !(await settleDoubts(panel, { values, anyway, trans }))) {
+  const choice = await chooseFormat(!!values, trans);
+  if (!choice) {
     return;
   }
-  const draft = !!values?.doubts(panel.context).length;
+  const { format, runsAfresh } = choice;
+  if (runsAfresh) {
+    await values?.runAfresh(panel);
+  }
+  const anyway = trans.__('Export a Draft');
+  const doubts = await settleDoubts(panel, { values, anyway, isReport: true, trans });
+  if (!doubts) {
+    return;
+  }
+  const draft = doubts.length > 0;
   let report = await request(panel, { format, draft }, options);
   if (report?.error && report.problems.length > 0) {
     const { button } = await showDialog({
@@ -69,17 +77,17 @@ export async function exportReport(
   }
 }
 
-async function chooseFormat(trans: TranslationBundle): Promise<string | null> {
-  const { value } = await showDialog<string>({
+async function chooseFormat(canRun: boolean, trans: TranslationBundle): Promise<IChoice | null> {
+  const { value } = await showDialog<IChoice>({
     title: trans.__('Export Report'),
-    body: new FormatChoice(lastFormat, trans),
+    body: new FormatChoice(lastFormat, canRun, trans),
     buttons: [
       Dialog.cancelButton(),
       Dialog.okButton({ label: trans.__('Export') })
     ],
     focusNodeSelector: 'select'
   });
-  lastFormat = value ?? lastFormat;
+  lastFormat = value?.format ?? lastFormat;
   return value;
 }
 

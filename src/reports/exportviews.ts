@@ -3,9 +3,14 @@ import type { TranslationBundle } from '@jupyterlab/translation';
 import { Widget } from '@lumino/widgets';
 import { STEPS, type Step } from './reportanswers';
 
+export interface IChoice {
+  format: string;
+  runsAfresh: boolean;
+}
+
 /** JupyterLab's own dialog for a choice gives its list no accessible name. */
 export class FormatChoice extends Widget {
-  constructor(current: string, trans: TranslationBundle) {
+  constructor(current: string, canRun: boolean, trans: TranslationBundle) {
     super();
     const formats = {
       docx: trans.__('Word (.docx)'),
@@ -20,12 +25,20 @@ export class FormatChoice extends Widget {
     label.textContent = trans.__('Format');
     label.htmlFor = this._select.id = 'jp-nbscribe-reportFormat';
     this.node.append(label, this._select);
+    if (canRun) {
+      const afresh = this.node.appendChild(document.createElement('label'));
+      afresh.className = 'jp-nbscribe-runAfresh';
+      afresh.title = trans.__('This also finds changes in a database or on the web');
+      this._afresh.type = 'checkbox';
+      afresh.append(this._afresh, trans.__('Restart the kernel and run all cells first'));
+    }
   }
 
-  getValue(): string {
-    return this._select.value;
+  getValue(): IChoice {
+    return { format: this._select.value, runsAfresh: this._afresh.checked };
   }
 
+  private _afresh = document.createElement('input');
   private _select = document.createElement('select');
 }
 

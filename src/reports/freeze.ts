@@ -34,12 +34,11 @@ export async function saveFrozenCopy(
   const { commands, serviceManager } = app;
   const { contents } = serviceManager;
   const anyway = trans.__('Save Anyway');
-  if (!(await settleDoubts(panel, { values, anyway, trans }))) {
+  const doubts = await settleDoubts(panel, { values, anyway, trans });
+  if (!doubts) {
     return;
   }
-  const accepted = (values?.doubts(context) ?? []).map(
-    ({ cell, text }) => `cell ${cell + 1}: ${text}: `
-  );
+  const accepted = doubts.map(({ cell, text }) => `cell ${cell + 1}: ${text}`);
   const path = context.path.replace(/(\.ipynb)?$/i, '.frozen.ipynb');
   const name = PathExt.basename(path);
   const { content, problems } = await route.request<IFrozen>(

@@ -2,7 +2,7 @@
 
 A record names each by its path from the notebook's folder, with forward slashes: `data/a.csv`
 is a file, `data/` is the list of what that folder holds, and `data//*.csv` is the part of that
-list which matches a pattern. The notebook's own folder is `./`.
+list which matches a pattern. `data///*.csv` also covers what those files hold. The notebook's own folder is `./`.
 """
 
 from __future__ import annotations
@@ -86,7 +86,8 @@ _remembered = lru_cache(maxsize=4096)(_of_file)
 
 def _of_list(path: str, pattern: str) -> str:
     """Notebooks are left out unless the pattern asks for them, as frozen copies come and go."""
-    names = []
+    names, room = [], MAX_HASHED_MB * 1_000_000
+    has_contents, pattern = pattern.startswith("/"), pattern.lstrip("/")
     with os.scandir(path) as entries:
         for count, entry in enumerate(entries):
             if count >= MAX_LISTED:
@@ -96,7 +97,14 @@ def _of_list(path: str, pattern: str) -> str:
                 continue
             if entry.is_dir() if pattern == "**" else fnmatch.fnmatch(entry.name, pattern):
                 names.append(entry.name)
-    return _of_text("/".join(sorted(names)))
+    parts = sorted(names)
+    for name in sorted(names) if has_contents else ():
+        # A link may lead out of the folders that the server is allowed to read.
+        file = os.path.join(path, name)
+        if not os.path.islink(file) and (revision := revision_of(file)):
+            room -= revision.size
+            parts.append(str(digest_of(path, name) if room > 0 else (revision.size, revision.written)))
+    return _of_text("/".join(parts))
 
 
 def _of_text(text: str) -> str:

@@ -2,7 +2,7 @@
 // it stays in the working file whatever is checked out.
 import { alignCells, identify, matchCells } from '../../core/align/cells';
 import { digest } from '../../core/digest';
-import { originOf, valueDigest } from '../../core/expressions/storedvalue';
+import { valueDigest } from '../../core/expressions/storedvalue';
 import { omit, type JsonObject } from '../../core/json';
 import {
   cellsOf,
@@ -14,6 +14,7 @@ import {
 } from '../../core/notebook/cells';
 import { SCANNED_ACCESS as access } from '../../core/notebook/scanned';
 import { tagsOf } from '../../core/scrub/directives';
+import { outputsOrigin, valueOrigin } from '../../core/results/stored';
 import { withCarriedOrigins } from '../../core/scrub/origins';
 import { inputsOf, type IScrubResult } from '../../core/scrub/rules';
 import { removedCells } from './findings';
@@ -256,10 +257,12 @@ function markOf(cell: JsonObject): string {
 }
 
 function valuesOf(cell: JsonObject): string[] {
-  return Object.values(inlineValuesOf(cell, access)).map(stored => {
+  const origin = outputsOrigin(cell, access);
+  const values = Object.values(inlineValuesOf(cell, access)).map(stored => {
     const value = access.parse(stored);
-    return `${originOf(value)} ${valueDigest(value)}`;
+    return `${valueOrigin(value)?.code} ${valueDigest(value)}`;
   });
+  return origin ? [`${origin.code} outputs`] : values;
 }
 
 /** The JSON that the store holds; docs/formats.md describes it. */

@@ -1,11 +1,7 @@
 // Which earlier version gives each cell its results back.
 import { identify, matchCells } from '../../core/align/cells';
-import {
-  codeAbove,
-  comesFrom,
-  isOutdated,
-  type ICodeAbove
-} from '../../core/expressions/origin';
+import { placesIn, type IPlace } from '../../core/results/origin';
+import { fitsOf } from '../../core/results/stored';
 import type { JsonObject } from '../../core/json';
 import { stringify } from '../../core/jsonstream/write';
 import { cellsOf, inlineValuesOf, metadataOf } from '../../core/notebook/cells';
@@ -119,8 +115,8 @@ function choose(
   isAsked: boolean
 ): { choices: (IChoice | undefined)[]; versions: JsonObject[] } {
   // Removed cells follow the working file from branch to branch, so they tell none apart.
-  const storedCodeAbove = (all: readonly JsonObject[]): ICodeAbove[] =>
-    codeAbove(
+  const storedCodeAbove = (all: readonly JsonObject[]): IPlace[] =>
+    placesIn(
       all.map(cell =>
         removedTags.some(tag => tagsOf(metadataOf(cell)).includes(tag))
           ? {}
@@ -129,7 +125,7 @@ function choose(
     );
   const identities = cells.map(identify);
   const stored = storedCodeAbove(cells);
-  const whole = removedTags.length > 0 ? codeAbove(cells) : stored;
+  const whole = removedTags.length > 0 ? placesIn(cells) : stored;
   const choices = cells.map((): IChoice | undefined => undefined);
   const versions: JsonObject[] = [];
   for (const version of earlier) {
@@ -141,7 +137,7 @@ function choose(
         return;
       }
       const cell = donors[index];
-      const isSameCode = theirs[index].whole === stored[at].whole;
+      const isSameCode = isSamePlace(cell, theirs[index], stored[at]);
       let fit = fitOf(cell, isSameCode, whole[at]);
       if (!hasResults(cell)) {
         if (canHoldResults(cell) && (isAsked || (choices[at] && !isSameCode))) {
@@ -164,19 +160,18 @@ function choose(
   return { choices, versions };
 }
 
-/** A value knows which code had run. For an output, the code that stood above it must do. */
-function fitOf(
-  donor: JsonObject,
-  isSameCode: boolean,
-  above: ICodeAbove
-): number {
-  const values = Object.values(inlineValuesOf(donor, access));
-  if (values.some(value => isOutdated(value, above))) {
+function isSamePlace(cell: JsonObject, a: IPlace, b: IPlace): boolean {
+  const kind = 'outputs' in cell ? 'above' : 'prose';
+  return a[kind].whole === b[kind].whole;
+}
+
+/** Most results know which code had run. For the others, the code that stood above must do. */
+function fitOf(donor: JsonObject, isSameCode: boolean, place: IPlace): number {
+  const fits = fitsOf(donor, place, access);
+  if (fits.includes(false)) {
     return isSameCode ? Fit.codeAbove : Fit.ownSource;
   }
-  return isSameCode || values.some(value => comesFrom(value, above))
-    ? Fit.certain
-    : Fit.ownSource;
+  return isSameCode || fits.length > 0 ? Fit.certain : Fit.ownSource;
 }
 
 function hasOutputsOrValues(cell: JsonObject): boolean {

@@ -34,6 +34,31 @@ export function captionOf(source: string, tags: unknown): ICaption | null {
   return kind ? { kind, label, text } : null;
 }
 
+/** Whether a report shows the outputs of a code cell. */
+export function showsOutputs(source: string, tags: unknown): boolean {
+  return !isRemoved(readOptions(source), tags);
+}
+
+/** YAML's truth values, and `undefined` for anything else. */
+export function readFlag(value: string | undefined): boolean | undefined {
+  const word = firstWord(value);
+  return /^(true|yes|false|no)$/i.test(word) ? /^[ty]/i.test(word) : undefined;
+}
+
+export function optionFlag(source: string, name: string): boolean | undefined {
+  return readFlag(readOptions(source).get(name));
+}
+
+/** A cell's code without the lines of its options. */
+export function withoutOptions(source: string): string {
+  const start = PREAMBLE.exec(source)?.[0].length ?? 0;
+  let end = (OPTION_LINE.lastIndex = start);
+  while (OPTION_LINE.test(source)) {
+    end = OPTION_LINE.lastIndex;
+  }
+  return source.slice(0, start) + source.slice(end);
+}
+
 function readOptions(source: string): Map<string, string> {
   const lines = new Map<string, string[]>();
   let current: string[] = [];
@@ -58,9 +83,7 @@ function readOptions(source: string): Map<string, string> {
 
 function isRemoved(options: Map<string, string>, tags: unknown): boolean {
   return (
-    ['include', 'output'].some(key =>
-      /^(false|no)$/i.test(firstWord(options.get(key)))
-    ) ||
+    ['include', 'output'].some(key => readFlag(options.get(key)) === false) ||
     (Array.isArray(tags) &&
       tags.some(tag => /^remove[-_](cell|output)$/.test(String(tag))))
   );

@@ -1,6 +1,8 @@
 // What is sent to a kernel to evaluate expressions, and how its answer is read.
 import { isJsonObject, joinLines, type JsonObject } from '../json';
+import harmless from '../harmless.generated';
 import generated from '../languages.generated';
+import observer from '../observer.generated';
 import { limitSize, parseValue, textValue, type Value } from './storedvalue';
 
 const RESULTS_MIME = 'application/vnd.nbscribe.results';
@@ -9,6 +11,7 @@ const RESULTS_MIME = 'application/vnd.nbscribe.results';
 interface ILanguage {
   helper?: string;
   keepsHelper?: boolean;
+  observe?: string;
   template: string;
   when?: string;
 }
@@ -53,6 +56,27 @@ export function buildRequests(
     count: 1,
     guarded: false
   }));
+}
+
+/**
+ * The expression that turns a kernel's observer on or off, and asks it for the runs that have
+ * not been heard of. `null` for a language that has no observer.
+ *
+ * @param heard The last that was heard from it. With that, the observer is not sent again.
+ */
+export function observerRequest(
+  language: string,
+  isOn: boolean,
+  heard: { kernel: string; turn: number } | null
+): string | null {
+  const template = LANGUAGES.get(language.toLowerCase())?.observe;
+  const task = { isOn, kernel: heard?.kernel ?? null, since: heard?.turn ?? 0 };
+  return template
+    ? fill(template, {
+        sources: JSON.stringify(heard ? { loader: observer.loader } : observer),
+        request: JSON.stringify(JSON.stringify(heard ? task : { ...task, harmless }))
+      })
+    : null;
 }
 
 /**

@@ -65,35 +65,23 @@ export function readValue(attachment: unknown): Value | null {
   return parseValue({ ...entry, displays });
 }
 
-/** Which code a stored value came from, if it says; origin.ts tells what that means. */
-export function originOf(attachment: unknown): string | undefined {
-  const entry = isStoredValue(attachment) && attachment[VALUE_MIME];
-  return isJsonObject(entry) && typeof entry.origin === 'string'
-    ? entry.origin
-    : undefined;
-}
-
-/** A stored value with this origin, or with none. */
-export function withOrigin(
-  attachment: JsonObject,
-  origin: string | undefined
-): JsonObject {
-  const { origin: old, ...entry } = attachment[VALUE_MIME] as JsonObject;
-  return {
-    ...attachment,
-    [VALUE_MIME]: origin === undefined ? entry : { origin, ...entry }
-  };
+/** Whether a stored value has something to show, as an error has not. */
+export function hasDisplays(attachment: JsonObject): boolean {
+  const entry = attachment[VALUE_MIME];
+  return isJsonObject(entry) && !entry.error && !entry.tooLarge;
 }
 
 const valueDigests = new WeakMap<object, string>();
 
 /** The digest of a stored value, whatever its origin. The value is trusted under it. */
 export function valueDigest(attachment: unknown): string {
-  if (!isStoredValue(attachment) || originOf(attachment) === undefined) {
+  const entry = isStoredValue(attachment) && attachment[VALUE_MIME];
+  if (!isStoredValue(attachment) || !isJsonObject(entry) || typeof entry.origin !== 'string') {
     return digest(attachment);
   }
+  const { origin, files, ...rest } = entry;
   const result =
-    valueDigests.get(attachment) ?? digest(withOrigin(attachment, undefined));
+    valueDigests.get(attachment) ?? digest({ ...attachment, [VALUE_MIME]: rest });
   valueDigests.set(attachment, result);
   return result;
 }

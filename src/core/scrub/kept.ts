@@ -1,6 +1,5 @@
 // What a save scrubbed, as the editor's store holds it; docs/formats.md has the format.
 import { digest } from '../digest';
-import { codeAbove } from '../expressions/origin';
 import { isJsonObject, omit, type JsonObject } from '../json';
 import { PLAIN_ACCESS } from '../notebook/access';
 import { withoutOutputs } from '../notebook/withoutresults';
@@ -11,6 +10,7 @@ import {
   metadataOf
 } from '../notebook/cells';
 import { identify, matchCells, type ICellIdentity } from '../align/cells';
+import { placesIn } from '../results/origin';
 import type { IScrubResult } from './rules';
 import { SYNAPSE_KEY } from './synapse';
 
@@ -55,7 +55,7 @@ export function keptIdentity(cell: JsonObject): ICellIdentity {
 
 /** The digest of the code above each cell, and then that of all the code. */
 export function codeAboveEach(cells: readonly JsonObject[]): string[] {
-  return codeAbove([...cells, {}]).map(({ whole }) => whole);
+  return placesIn([...cells, {}]).map(({ above }) => above.whole);
 }
 
 /** Each cell of `notebook`, and what is left of it in `result`, if anything. */

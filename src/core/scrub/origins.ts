@@ -1,14 +1,15 @@
-// Scrubbing outdates nothing: values stay current when code cells leave a file, or return.
-import { carryOrigins, codeAbove } from '../expressions/origin';
+// Scrubbing outdates nothing: results stay current when code cells leave a file, or return.
 import type { JsonObject } from '../json';
 import type { IValueAccess } from '../notebook/access';
 import { cellsOf, mapCells } from '../notebook/cells';
+import { placesIn } from '../results/origin';
+import { carryOrigins } from '../results/stored';
 
 /**
- * `notebook`, in which the values that were current among `earlier` are current.
+ * `notebook`, in which the results that were current among `earlier` are current.
  *
  * @param places For each cell of `notebook`, its index among `earlier`, if it is there.
- * @param accepts Whether to take a cell whose values have changed their origin.
+ * @param accepts Whether to take a cell whose results have changed their origin.
  */
 export function withCarriedOrigins(
   notebook: JsonObject,
@@ -18,13 +19,15 @@ export function withCarriedOrigins(
   accepts: (carried: JsonObject) => boolean = () => true
 ): JsonObject {
   const cells = cellsOf(notebook);
-  if (!cells.some(cell => 'attachments' in cell)) {
+  const hasResults = (cell: JsonObject): boolean =>
+    'attachments' in cell || ('outputs' in cell && !access.isEmpty(cell.outputs));
+  if (!cells.some(hasResults)) {
     return notebook;
   }
-  const [from, to] = [codeAbove(earlier), codeAbove(cells)];
+  const [from, to] = [placesIn(earlier), placesIn(cells)];
   return mapCells(notebook, (cell, index) => {
-    const above = from[places[index] ?? -1];
-    const carried = above ? carryOrigins(cell, above, to[index], access) : cell;
+    const place = from[places[index] ?? -1];
+    const carried = place ? carryOrigins(cell, place, to[index], access) : cell;
     return carried === cell || accepts(carried) ? carried : cell;
   });
 }

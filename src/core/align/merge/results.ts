@@ -1,14 +1,10 @@
 // Which side's outputs and values a merged notebook keeps: those that fit its code.
-import {
-  codeAbove,
-  comesFrom,
-  type ICodeAbove
-} from '../../expressions/origin';
-import { originOf, withOrigin } from '../../expressions/storedvalue';
 import { isSameJson, objectOf, type JsonObject } from '../../json';
 import { PLAIN_ACCESS } from '../../notebook/access';
 import { hasOutputs, inlineValuesOf, outputsOf } from '../../notebook/cells';
 import type { ICell } from '../../notebook/value';
+import { accepts, placesIn, type IPlace as IOrigins } from '../../results/origin';
+import { NO_FILES, outputsOrigin, valueOrigin, withOrigin } from '../../results/stored';
 import type { Side } from '../conflicts';
 import type { IPlace } from './order';
 import { mapVersions, newerSide, SIDES, type Versions } from './versions';
@@ -41,18 +37,28 @@ export function fitResults(
     return merged;
   }
   // Digests take time, and most notebooks in git hold no results.
-  const known: Partial<Record<Side | 'merged', ICodeAbove[]>> = {};
-  const above = (version: Side | 'merged', index: number): ICodeAbove =>
-    (known[version] ??= codeAbove(
+  const known: Partial<Record<Side | 'merged', IOrigins[]>> = {};
+  const origins = (version: Side | 'merged', index: number): IOrigins =>
+    (known[version] ??= placesIn(
       version === 'merged' ? merged : cells[version]
     ))[index];
 
   return rows.map((row, index) => {
     const { cell } = row;
     const own = (side: Side): ICell | undefined => cells[side][row[side] ?? -1];
+    const kind = cell.cell_type === 'code' ? 'outputs' : 'prose';
     const hasSameAbove = (side: Side): boolean =>
-      above(side, row[side]!).whole === above('merged', index).whole;
+      origins(side, row[side]!)[kind].whole === origins('merged', index)[kind].whole;
     if (cell.cell_type === 'code') {
+      const isCurrent = (version: ICell | undefined): boolean => {
+        const origin = version && outputsOrigin(version);
+        return !!origin && accepts(origins('merged', index).outputs, origin.code);
+      };
+      // A side that has cleared the outputs meant to.
+      const current = hasOutputs(cell) && [cell, ...SIDES.map(own)].find(isCurrent);
+      if (current) {
+        return current === cell ? cell : { ...cell, ...resultsOf(current) };
+      }
       const base = cells.base[row.base ?? -1];
       const areRivals =
         SIDES.every(
@@ -72,19 +78,22 @@ export function fitResults(
         const valueOf = (side: Side): unknown =>
           objectOf(own(side)?.attachments)[key];
         // A value without a record is taken to fit the code of its own side.
-        const fits = (side: Side): boolean =>
-          originOf(valueOf(side)) === undefined
-            ? hasSameAbove(side)
-            : comesFrom(valueOf(side), above('merged', index));
+        const fits = (side: Side): boolean => {
+          const origin = valueOrigin(valueOf(side));
+          return origin
+            ? accepts(origins('merged', index).prose, origin.code)
+            : hasSameAbove(side);
+        };
         const donors = SIDES.filter(side => valueOf(side) !== undefined);
         const holders = donors.filter(side => isSameJson(valueOf(side), value));
         const best = [...holders, ...donors].find(fits);
         const [holder] = holders;
-        const origin =
-          originOf(value) ?? (holder && above(holder, row[holder]!).whole);
+        const code = holder && origins(holder, row[holder]!).prose.whole;
         const fitted = best
           ? valueOf(best)
-          : withOrigin(value as JsonObject, origin);
+          : valueOrigin(value) || !code
+            ? value
+            : withOrigin(value as JsonObject, { code, files: NO_FILES });
         return isSameJson(fitted, value) ? [] : [[key, fitted]];
       }
     );
