@@ -3,6 +3,7 @@
 The twin of src/core/expressions/storedvalue.ts. Kernels import it, so it imports nothing heavy.
 """
 
+import re
 from collections.abc import Mapping
 from typing import Any, TypedDict
 
@@ -14,6 +15,7 @@ ORIGIN_MIME = "application/vnd.nbscribe.origin+json"
 
 _GUARD_MIME = "application/0-nbscribe"
 _VERSION = 1
+_NOT_FOUND_IN_R = re.compile(r"object .+ not found|could not find function")
 
 
 class Display(TypedDict):
@@ -47,6 +49,19 @@ def is_origin_output(output: object) -> bool:
 def _has_type(output: object, mime: str) -> bool:
     data = output.get("data") if isinstance(output, dict) else None
     return isinstance(data, dict) and mime in data
+
+
+def kernel_outputs(cell: Mapping[str, Any]) -> list[Any]:
+    """A cell's outputs, without those in which nbscribe keeps its records."""
+    outputs = cell.get("outputs", [])
+    return [it for it in outputs if not is_caption_output(it) and not is_origin_output(it)]
+
+
+def remove_records(cell: dict[str, Any]) -> None:
+    """Remove what no reader should see: a cell's stored values, and the origin of its outputs."""
+    take_values(cell)
+    if "outputs" in cell:
+        cell["outputs"] = kernel_outputs(cell)
 
 
 def take_values(cell: dict[str, Any]) -> dict[str, Any]:
@@ -142,6 +157,12 @@ def describe_failure(value: Value) -> str | None:
             value["tooLarge"]
         )
     return None
+
+
+def lacks_name(value: Value) -> bool:
+    """Whether an expression failed for want of a name."""
+    error = value.get("error", {})
+    return error.get("name") == "NameError" or bool(_NOT_FOUND_IN_R.match(error.get("message", "")))
 
 
 def expressions_enabled(notebook: Mapping[str, Any]) -> bool:

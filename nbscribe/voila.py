@@ -27,7 +27,6 @@ def _show(source: str, attachments: dict[str, Any]) -> None:
     from IPython.display import publish_display_data
     from IPython.utils.capture import capture_output
 
-    from nbscribe.origin import CodeAbove
     from nbscribe.reports.arguments import DEFAULT_MAX_VALUE_SIZE
     from nbscribe.reports.render.cells import write_values
     from nbscribe.reports.render.targets import HtmlTarget
@@ -42,7 +41,7 @@ def _show(source: str, attachments: dict[str, Any]) -> None:
     values = read_results(request, [{"data": out.data} for out in captured.outputs], {}, limit)
     stored = dict(zip(codes, map(write_value, values or []), strict=False))
     cell = NotebookNode(cell_type="markdown", source=source, attachments=stored)
-    write_values(cell, 0, HtmlTarget(), CodeAbove())
+    write_values(cell, HtmlTarget())
     # An output has no attachments.
     for name, bundle in attachments.items():
         for mime in filter(lambda mime: mime.startswith("image/"), bundle):

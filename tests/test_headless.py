@@ -59,15 +59,16 @@ def test_a_failing_expression_is_named_and_stored(tmp_path, capsys):
 
 
 def test_a_failing_cell_stops_the_run_and_leaves_no_old_value(tmp_path, capsys):
-    file = save(tmp_path / "a.ipynb", md("<< 1 >>"), code("oops"), md("<< a >>", a="old"))
+    cells = [code("0"), md("<< 1 >>"), code("oops"), md("<< a >>", a="old")]
+    file = save(tmp_path / "a.ipynb", *cells)
     before = file.read_bytes()
     assert (execute(file)[0], file.read_bytes()) == (1, before)
-    assert "cell 2: oops: NameError: name 'oops' is not defined" in capsys.readouterr().err
+    assert "cell 3: oops: NameError: name 'oops' is not defined" in capsys.readouterr().err
     assert execute(file, "-o", tmp_path / "b.ipynb")[0] == 1
     partial = nbformat.read(tmp_path / "b.ipynb", 4)
-    assert [texts(cell) for cell in partial.cells] == [{"1": "1"}, {}, {}]
+    assert [texts(cell) for cell in partial.cells] == [{}, {"1": "1"}, {}, {}]
     status, nb = execute(file, "--allow-errors")
-    assert (status, texts(nb.cells[2])) == (0, {"a": "NameError"})
+    assert (status, texts(nb.cells[3])) == (0, {"a": "NameError"})
 
 
 @pytest.mark.parametrize(
@@ -151,7 +152,8 @@ def test_nbconvert_execute_stores_values_in_a_notebook(caplog):
     assert result.cells[1].source == "<< a >> << b >>"
     assert texts(result.cells[1]) == {"a": "1", "b": "NameError"}
     assert result.cells[2].execution_count == 2
-    assert "report: cell 2: << b >>: NameError: name 'b' is not defined" in caplog.messages
+    hint = 'If code below defines it, give this cell the tag "evaluate-last"'
+    assert f"report: cell 2: << b >>: NameError: name 'b' is not defined. {hint}" in caplog.messages
 
 
 def test_a_runner_among_the_users_preprocessors():

@@ -15,7 +15,6 @@ from nbformat.v4 import new_code_cell as code
 from rendering import as_html, needs_poppler, piped, render
 from reporting import export, md, needs, notebook, page, save, words
 
-from nbscribe.origin import CodeAbove
 from nbscribe.reports.cli import main
 from nbscribe.reports.freeze import freeze
 from nbscribe.reports.render.cells import write_values
@@ -110,7 +109,7 @@ def test_no_placeholder_reaches_a_reader(target):
     for _ in range(2000):
         source = "".join(chance.choices(fragments, k=chance.randint(2, 14)))
         cell = md(source, a="?VALUE")
-        write_values(cell, 0, target, CodeAbove())
+        write_values(cell, target)
         assert not re.search("[\ue000-\uf8ff]", cell.source), source
         assert "VALUE" in cell.source or cell.source == source, source
         shown += "VALUE" in cell.source

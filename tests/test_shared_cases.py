@@ -23,7 +23,7 @@ def each(cases):
 @each(load_cases("math.json"))
 def test_values_in_math(case):
     cell = md(case["markdown"], **case["values"])
-    assert write_values(cell, 0, HtmlTarget(), CodeAbove()) == []
+    assert write_values(cell, HtmlTarget()) == []
     spans = find_math(cell.source)
     assert [cell.source[span.start : span.end] for span in spans] == case["formulas"]
     assert "{" not in cell.source or case["formulas"]

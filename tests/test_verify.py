@@ -22,16 +22,17 @@ def test_lists_what_differs_fails_or_is_missing_and_writes_nothing(tmp_path):
 
 
 def test_json_has_every_notebook_also_those_that_stop_or_cannot_be_read(tmp_path, capsys):
-    stops = save(tmp_path / "a.ipynb", md("<< 1 >>", **{"1": "2"}), code("1 / 0"), md("<< 3 >>"))
+    cells = [code("pass"), md("<< 1 >>", **{"1": "2"}), code("1 / 0"), md("<< 3 >>")]
+    stops = save(tmp_path / "a.ipynb", *cells)
     assert main(["verify", "--json", str(stops), str(tmp_path / "b.ipynb")]) == 66
     first, second = json.loads(capsys.readouterr().out)["notebooks"]
     assert first == {
         "path": str(stops),
         "ok": False,
-        "error": "cell 2: 1 / 0: ZeroDivisionError: division by zero",
+        "error": "cell 3: 1 / 0: ZeroDivisionError: division by zero",
         "values": [
             {
-                "cell": 1,
+                "cell": 2,
                 "expression": "<< 1 >>",
                 "status": "differs",
                 "stored": "2",

@@ -8,6 +8,7 @@ kernelfeed.ts), and new data goes back as an output, which JupyterLab or `collec
 import json
 import sys
 import unicodedata
+from collections.abc import Iterable
 from typing import Any
 from urllib.parse import unquote
 
@@ -50,15 +51,14 @@ class Mirror:
 
     def find(self, name: str) -> Item | None:
         """The attachment of this name, or else the embedded data."""
-        matches = [item for item in self._items() if _is_named(item, name)]
-        attachments = [item for item in matches if item.is_attachment]
-        if any(item.entry != attachments[0].entry for item in attachments):
+        matches = items_named(self._items(), name)
+        if any(item.entry != matches[0].entry for item in matches):
             raise ValueError(
                 f"Several cells have different attachments named {name!r}. "
                 "Rename or delete all but one in the Attachments panel."
             )
         if matches:
-            return (attachments or matches)[0]
+            return matches[0]
         if name not in self._unconfirmed:
             return None
         # It may have gone to a console, or to a page that was closed.
@@ -97,6 +97,12 @@ class Mirror:
             shell.kernel.send_response(shell.kernel.iopub_socket, "display_data", content)
         else:
             shell.display_pub.publish(bundle)
+
+
+def items_named(items: Iterable[Item], name: str) -> list[Item]:
+    """The attachments of this name, or else the embedded data."""
+    matches = [item for item in items if _is_named(item, name)]
+    return [item for item in matches if item.is_attachment] or matches[:1]
 
 
 def _is_named(item: Item, name: str) -> bool:

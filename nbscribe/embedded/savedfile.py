@@ -43,9 +43,13 @@ def _read(path: Path, _revision: object) -> list[Item]:
     cells = notebook.get("cells") if isinstance(notebook, dict) else None
     if not isinstance(cells, list):
         raise ValueError(f"Cannot read the notebook {path}: it has no list of cells.")
+    return items_of(notebook)
+
+
+def items_of(notebook: dict[str, Any]) -> list[Item]:
     attachments = [
         Item(True, key, from_attachment(bundle))
-        for cell in cells
+        for cell in notebook["cells"]
         for key, bundle in _member(cell, "attachments").items()
         if not is_stored_value(bundle)
     ]

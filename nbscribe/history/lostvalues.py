@@ -2,7 +2,7 @@
 
 from contextlib import suppress
 
-from nbscribe.origin import CodeAbove, code_above
+from nbscribe.origin import NO_CODE, CodeAbove, places_of
 from nbscribe.scrub.store import Json
 from nbscribe.syntax.tokenizer import find_expressions
 from nbscribe.values import expressions_enabled, is_stored_value, origin_of
@@ -16,7 +16,7 @@ _MAX_BYTES = 200 * MEGABYTE
 
 
 def find_lost_values(history: History) -> list[Json]:
-    """Each has the expression's `text`, the code `above` it, and its stored `value`."""
+    """Each has the expression's `text`, its stored `value`, and in `above` its current origin."""
     content = history.read_file()
     missing = _missing(parse(content))
     found: list[Json] = []
@@ -32,7 +32,8 @@ def find_lost_values(history: History) -> list[Json]:
                 return []
             values = _values(parse(version))
             for text, above in list(missing):
-                if value := values.get((text, above.whole)) or values.get((text, above.headless)):
+                origins = filter(above.accepts, (above.whole, above.headless, NO_CODE))
+                if value := next(filter(None, (values.get((text, it)) for it in origins)), None):
                     found.append({"text": text, "above": above.whole, "value": value})
                     del missing[text, above]
     return found
@@ -41,8 +42,8 @@ def find_lost_values(history: History) -> list[Json]:
 def _missing(notebook: Json) -> dict[tuple[str, CodeAbove], None]:
     cells = notebook["cells"] if expressions_enabled(notebook) else []
     return dict.fromkeys(
-        (expression.text, above)
-        for cell, above in zip(cells, code_above(cells), strict=True)
+        (expression.text, place.prose)
+        for cell, place in zip(cells, places_of(cells), strict=True)
         if cell.get("cell_type") == "markdown"
         for expression in find_expressions(cell.get("source", ""))
         if expression.text not in cell.get("attachments", {})
@@ -53,8 +54,8 @@ def _values(notebook: Json) -> dict[tuple[str, str], Json]:
     """By expression and origin. One with no origin goes by the code that was saved with it."""
     cells = notebook["cells"]
     return {
-        (text, origin_of(value) or above.whole): value
-        for cell, above in zip(cells, code_above(cells), strict=True)
+        (text, origin_of(value) or place.prose.whole): value
+        for cell, place in zip(cells, places_of(cells), strict=True)
         for text, value in cell.get("attachments", {}).items()
         if is_stored_value(value)
     }

@@ -13,6 +13,9 @@ from typing import TYPE_CHECKING, Any
 
 from nbformat import NotebookNode
 
+from nbscribe.inputs import InputFiles
+from nbscribe.verdict import Conflicted, Judge, refuse_conflicts
+
 from .arguments import Exit, Failure, parse_arguments
 from .freeze import freeze
 from .notebookfile import MAX_NOTEBOOK_MB, MalformedNotebook, parse_notebook, write_notebook
@@ -43,10 +46,10 @@ def main(argv: list[str]) -> int:
     for file in options.notebooks:
         try:
             code = commands[options.command](file, options)
-        except Failure as failure:
+        except (Failure, Conflicted) as failure:
             _say(file, failure)
             verdicts.append(_verdict(file, [], failure))
-            code = failure.code
+            code = failure.code if isinstance(failure, Failure) else Exit.FAILED
         except KeyboardInterrupt:
             is_batch = getattr(options, "each", None)
             _say(file, f"interrupted; nothing {'more ' if is_batch else ''}was written")
@@ -63,7 +66,7 @@ def _execute(file: Path, options: argparse.Namespace) -> Exit:
     if not output.absolute().parent.is_dir():
         raise Failure(Exit.CANNOT_CREATE, f"cannot write {output}: its folder does not exist")
     outcome = _run(notebook, file, options)
-    for problem in outcome.problems:
+    for problem in outcome.problems + Judge(notebook, InputFiles(file.parent)).stale_copies():
         _say(file, problem)
     in_place = _is_same(file, output)
     if outcome.stopped_by:
@@ -85,6 +88,7 @@ def _execute(file: Path, options: argparse.Namespace) -> Exit:
 
 def _verify(verdicts: list[dict[str, Any]], file: Path, options: argparse.Namespace) -> Exit:
     _, stored = _read(file)
+    refuse_conflicts(stored)
     fresh = copy.deepcopy(stored)
     outcome = _run(fresh, file, options, keeps_unanswered_values=False)
     differences = [
@@ -136,7 +140,7 @@ def _freeze(file: Path, options: argparse.Namespace) -> Exit:
     output = options.output or file.with_suffix(".frozen.ipynb")
     if _is_same(file, output):
         raise Failure(Exit.USAGE, "a frozen copy cannot replace its original")
-    frozen, errors, warnings = freeze(notebook)
+    frozen, errors, warnings = freeze(notebook, InputFiles(file.parent))
     for problem in errors + warnings:
         _say(file, problem)
     if errors and options.strict:

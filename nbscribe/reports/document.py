@@ -2,15 +2,15 @@
 
 import html
 import re
-from collections.abc import Mapping
+from collections.abc import Callable
 from urllib.parse import unquote
 
 from nbformat import NotebookNode
 
 from nbscribe.embedded.entries import from_attachment, to_bytes
-from nbscribe.origin import CodeAbove, code_above
 from nbscribe.syntax.places import Place
-from nbscribe.values import expressions_enabled, take_values
+from nbscribe.values import expressions_enabled, remove_records
+from nbscribe.verdict import Judge
 
 from .frontmatter import write_front_matter_values
 from .problems import Problem, lookalikes
@@ -28,42 +28,33 @@ _ATTACHMENT_LINK = re.compile(
 def write_document(
     notebook: NotebookNode,
     target: Target,
-    indices: Mapping[int, int] | None = None,
-    above: Mapping[int, CodeAbove] | None = None,
+    judge: Judge,
+    shows_outputs: Callable[[NotebookNode], bool],
 ) -> tuple[list[Problem], list[Problem]]:
-    """Write values and the date into `notebook`. Gives what is wrong, and what is worth a word.
-
-    If cells have been removed, `indices` has the place that each had in the file, and `above`
-    the code that was above it, by its `id()`.
-    """
-    cells = notebook.cells
-    above = {**code_above_by_id(cells), **(above or {})}
-    numbers = [(indices or {}).get(id(cell), index) for index, cell in enumerate(cells)]
+    """Write values and the date into `notebook`. Gives what is wrong, and what is worth a word."""
+    cells = judge.meet(notebook.cells)
+    outdated = judge.outputs(it for it in cells if shows_outputs(it.cell))
     errors: list[Problem] = []
     warnings: list[Problem] = []
     start = 0
     if expressions_enabled(notebook) and cells:
-        warnings = [p for pair in zip(cells, numbers, strict=True) for p in lookalikes(*pair)]
+        warnings = [problem for it in cells for problem in lookalikes(it.cell, it.index)]
         # The Markdown export keeps all front matter as YAML.
         fields = {"date", "title", "author"} if type(target) is Target else {"date"}
-        errors, start = write_front_matter_values(cells[0], fields, above[id(cells[0])])
+        errors, start = write_front_matter_values(cells[0].cell, fields, cells[0])
     block = read_title_block(notebook)
     start = max(start, block.length)
-    for cell, number in zip(cells, numbers, strict=True):
+    for cell, cell_judge in zip(notebook.cells, cells, strict=True):
         if expressions_enabled(notebook):
             # Front matter is not markdown.
             front_matter, cell.source, start = cell.source[:start], cell.source[start:], 0
-            errors += write_values(cell, number, target, above[id(cell)])
+            errors += write_values(cell, target, cell_judge)
             cell.source = front_matter + cell.source
-        take_values(cell)
+        remove_records(cell)
         _link_attachments(cell, target)
         cell.source += target.footer()
     write_title_block(notebook, block, target)
-    return block.errors + errors, block.warnings + warnings
-
-
-def code_above_by_id(cells: list[NotebookNode]) -> dict[int, CodeAbove]:
-    return dict(zip(map(id, cells), code_above(cells), strict=True))
+    return block.errors + errors + outdated, block.warnings + warnings + judge.notes()
 
 
 def _link_attachments(cell: NotebookNode, target: Target) -> None:

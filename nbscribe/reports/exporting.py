@@ -5,13 +5,15 @@ from pathlib import PurePath
 from typing import Any
 from urllib.parse import quote
 
-from nbconvert.exporters import HTMLExporter
+from nbconvert.exporters import HTMLExporter, SlidesExporter
 from nbconvert.preprocessors import Preprocessor
 from nbconvert.utils.exceptions import ConversionException
 from nbformat import NotebookNode
 from traitlets import Bool
 
+from nbscribe.inputs import InputFiles
 from nbscribe.values import expressions_enabled, take_values
+from nbscribe.verdict import Judge
 
 from .chartoutputs import write_charts
 from .document import write_document
@@ -20,12 +22,9 @@ from .render.images import Image
 from .render.pandoctargets import LatexTarget, PandocTarget, RstTarget
 from .render.targets import HtmlTarget, Target
 from .rstexport import join_as_rst
-from .run.client import ABOVE_KEY, PROBLEMS_KEY
+from .run.client import JUDGE_KEY, PROBLEMS_KEY
 
 Resources = dict[str, Any]
-
-#: In the resources: the index that each cell had in the file, by the cell's identity.
-NUMBERS_KEY = "nbscribe_cell_numbers"
 
 _FILE_TARGETS: dict[str, type[Target]] = {
     "text/markdown": Target,
@@ -43,17 +42,18 @@ class InlineValuesPreprocessor(Preprocessor):
     enabled = Bool(True).tag(config=True)
     strict = Bool(
         False,
-        help="Fail, rather than warn, on a missing, failed or outdated value or a wrong date.",
+        help="Fail, rather than warn, on a missing, failed or outdated result or a wrong date.",
     ).tag(config=True)
 
     def preprocess(self, nb: NotebookNode, resources: Resources) -> tuple[NotebookNode, Resources]:
         problems: list[Problem] = resources.pop(PROBLEMS_KEY, [])
-        numbers = resources.pop(NUMBERS_KEY, {})
-        above = resources.pop(ABOVE_KEY, {})
-        warnings: list[Problem] = []
+        judge: Judge = resources.pop(JUDGE_KEY, None) or Judge(nb, InputFiles(None))
         if target := self._target(resources):
-            problems, warnings = write_document(nb, target, numbers, above)
+            numbers = {id(it.cell): it.index for it in judge.meet(nb.cells)}
+            problems, warnings = write_document(nb, target, judge, self._shows_outputs)
             warnings += write_charts(nb, numbers, is_html=isinstance(target, HtmlTarget))
+        else:
+            warnings = judge.stale_copies() if any(it.has_run for it in judge.cells) else []
         if isinstance(target, RstTarget):
             join_as_rst(nb, getattr(self.parent, "output_mimetype", ""))
         name = resources.get("metadata", {}).get("name") or "notebook"
@@ -62,6 +62,13 @@ class InlineValuesPreprocessor(Preprocessor):
         for problem in problems + warnings:
             self.log.warning("%s: %s", name, problem)
         return nb, resources
+
+    def _shows_outputs(self, cell: NotebookNode) -> bool:
+        exporter, slide = self.parent, cell.metadata.get("slideshow")
+        is_skipped = isinstance(slide, dict) and slide.get("slide_type") == "skip"
+        if is_skipped and isinstance(exporter, SlidesExporter):
+            return False
+        return not any(getattr(exporter, f"exclude_{it}", False) for it in ("output", "code_cell"))
 
     def _target(self, resources: Resources) -> Target | None:
         """`None` for a notebook or a script, which keep their expressions."""

@@ -5,8 +5,9 @@ from functools import partial
 
 from nbformat import NotebookNode
 
-from nbscribe.origin import code_above
-from nbscribe.values import expressions_enabled, take_values
+from nbscribe.inputs import InputFiles
+from nbscribe.values import expressions_enabled, remove_records
+from nbscribe.verdict import Judge, refuse_conflicts
 
 from .problems import Problem, lookalikes
 from .render.cells import write_values
@@ -14,21 +15,24 @@ from .render.images import Image
 from .render.targets import Target
 
 
-def freeze(notebook: NotebookNode) -> tuple[NotebookNode, list[Problem], list[Problem]]:
-    """A copy whose values are ordinary markdown and attachments.
+def freeze(
+    notebook: NotebookNode, files: InputFiles | None = None
+) -> tuple[NotebookNode, list[Problem], list[Problem]]:
+    """A copy whose values are ordinary markdown and attachments. Raises `Conflicted`.
 
-    Also gives the values that are missing, failed or outdated, and what else is worth a word.
+    Also gives the results that are missing, failed or outdated, and what else is worth a word.
     """
+    refuse_conflicts(notebook)
     frozen = copy.deepcopy(notebook)
+    judge = Judge(notebook, files or InputFiles(None))
     errors, warnings = [], []
-    for index, (cell, above) in enumerate(
-        zip(frozen.cells, code_above(notebook.cells), strict=True)
-    ):
+    for index, cell in enumerate(frozen.cells):
         if expressions_enabled(frozen):
             warnings += lookalikes(cell, index)
-            errors += write_values(cell, index, Target(partial(_attach, cell)), above)
-        take_values(cell)
-    return frozen, errors, warnings
+            errors += write_values(cell, Target(partial(_attach, cell)), judge.cells[index])
+        remove_records(cell)
+    errors += judge.outputs(judge.cells)
+    return frozen, errors, warnings + judge.notes()
 
 
 def _attach(cell: NotebookNode, image: Image) -> str:

@@ -7,10 +7,10 @@ from typing import Any
 import yaml
 from nbformat import NotebookNode
 
-from nbscribe.origin import CodeAbove
 from nbscribe.syntax.placeholders import Placeholders
 from nbscribe.syntax.tokenizer import find_expressions
 from nbscribe.values import plain_text
+from nbscribe.verdict import CellJudge
 
 from .problems import Problem
 from .render.escaping import printable
@@ -18,6 +18,12 @@ from .render.stored import look_up
 
 _FRONT_MATTER = re.compile(r"\s*---[ \t]*\r?\n(.*?\n)(?:---|\.\.\.)[ \t]*(?:\r?\n|\Z)", re.DOTALL)
 _MAX_LENGTH = 100_000
+
+
+def has_front_matter(source: str) -> bool:
+    """Whether text starts with what is plainly meant as front matter, be it YAML or not."""
+    match = _FRONT_MATTER.match(source[:_MAX_LENGTH])
+    return bool(match and re.match(r"[A-Za-z_][\w-]*:\s", match[1], re.ASCII))
 
 
 def read_front_matter(source: str) -> tuple[dict[str, Any], int]:
@@ -45,7 +51,7 @@ def front_matter_error(source: str) -> str | None:
 
 
 def write_front_matter_values(
-    cell: NotebookNode, needed: set[str] | None, above: CodeAbove
+    cell: NotebookNode, needed: set[str] | None, judge: CellJudge
 ) -> tuple[list[Problem], int]:
     """Replace the expressions in front matter by their text.
 
@@ -64,8 +70,8 @@ def write_front_matter_values(
     texts = {}
     for number in inside:
         written = expressions[number].text
-        displays, reason = look_up(cell, written, above)
-        problems += [Problem(reason, 0, written)] if reason else []
+        displays, reason = look_up(cell, written, judge)
+        problems += [Problem(reason, judge.index, written)] if reason else []
         texts[number] = printable(plain_text(displays[0])) if displays else written
     tree: Any = yaml.compose(match[1], yaml.SafeLoader)
     for node in _scalars(tree, set()):

@@ -6,9 +6,11 @@ Each imports its work when first asked, as nbconvert would add a second to the s
 import asyncio
 import json
 import posixpath
+from collections.abc import Callable
 from contextlib import suppress
 from dataclasses import asdict
 from pathlib import Path
+from typing import TypeVar
 from urllib.parse import unquote, urlsplit
 
 from jupyter_server.auth.decorator import authorized
@@ -16,6 +18,7 @@ from nbformat import NotebookNode
 from tornado.iostream import StreamClosedError
 from tornado.web import HTTPError, authenticated
 
+from nbscribe.inputs import MAX_NAMES, InputFiles
 from nbscribe.server.routes import ContentsHandler
 
 from .arguments import REPORT_KINDS
@@ -23,6 +26,8 @@ from .notebookfile import MAX_NOTEBOOK_MB, MalformedNotebook, from_json
 from .publish.process import ReportProcess
 
 MAX_PREVIEW_IMAGES_MB = 50
+
+_T = TypeVar("_T")
 
 
 class _Handler(ContentsHandler):
@@ -35,6 +40,34 @@ class _Handler(ContentsHandler):
         except MalformedNotebook as error:
             raise HTTPError(400, "The notebook cannot be read: %s", error) from error
 
+    def input_files(self, path: str) -> InputFiles:
+        return InputFiles.on_server(self.contents_manager, posixpath.dirname(path.strip("/")))
+
+    async def export(self, path: str, make: Callable[[NotebookNode, InputFiles], _T]) -> _T:
+        from nbscribe.verdict import Conflicted
+
+        notebook = await self.posted_notebook(path)
+        try:
+            return await asyncio.to_thread(make, notebook, self.input_files(path))
+        except Conflicted as error:
+            raise HTTPError(409, "%s", error) from error
+
+
+class InputsHandler(_Handler):
+    @authenticated
+    @authorized("read")  # type: ignore[untyped-decorator]
+    async def post(self, path: str) -> None:
+        """Answer with the digest of each of `names`: null if it is missing or not allowed."""
+        await self.existing(path)
+        names = self.json_object().get("names")
+        if not isinstance(names, list) or not all(isinstance(name, str) for name in names):
+            raise HTTPError(400, 'The "names" must be a list of strings')
+        if len(names) > MAX_NAMES:
+            raise HTTPError(400, 'There may be %d "names" at most', MAX_NAMES)
+        files = self.input_files(path)
+        digests = await asyncio.to_thread(lambda: {name: files.digest(name) for name in names})
+        self.finish(json.dumps({"digests": digests}))
+
 
 class FreezeHandler(_Handler):
     @authenticated
@@ -43,7 +76,7 @@ class FreezeHandler(_Handler):
         """Answer with a frozen copy of `content`, and what is amiss in it."""
         from .freeze import freeze
 
-        frozen, errors, warnings = await asyncio.to_thread(freeze, await self.posted_notebook(path))
+        frozen, errors, warnings = await self.export(path, freeze)
         self.finish(json.dumps({"content": frozen, "problems": [*map(str, errors + warnings)]}))
 
 
@@ -108,7 +141,7 @@ class PreviewHandler(_Handler):
         """Answer with `content` as a page. It is not sanitized: show it in a sandbox."""
         from .preview.page import render_page
 
-        page, problems = await asyncio.to_thread(render_page, await self.posted_notebook(path))
+        page, problems = await self.export(path, render_page)
         # A sandboxed frame has no cookies to fetch the images beside the notebook with.
         room = MAX_PREVIEW_IMAGES_MB * 1_000_000
         for image in page.select("img[src]"):

@@ -3,20 +3,24 @@
 nbscribe/hookup/ names `ExportHook`, and so may users: it cannot move.
 """
 
+import sys
 from functools import cache
+from pathlib import Path
 from typing import Any, cast
 
 from nbconvert.exporters import Exporter, NotebookExporter
 from nbconvert.preprocessors import ClearOutputPreprocessor, ExecutePreprocessor, Preprocessor
+from nbconvert.utils.exceptions import ConversionException
 from nbformat import NotebookNode
 from traitlets import Bool
 from traitlets.utils.importstring import import_item
 
+from nbscribe.inputs import InputFiles
 from nbscribe.values import take_values
+from nbscribe.verdict import Conflicted, Judge, refuse_conflicts
 
-from .document import code_above_by_id
-from .exporting import NUMBERS_KEY, ForgetValuesPreprocessor, InlineValuesPreprocessor, Resources
-from .run.client import ABOVE_KEY, ExpressionClient
+from .exporting import ForgetValuesPreprocessor, InlineValuesPreprocessor, Resources
+from .run.client import JUDGE_KEY, ExpressionClient
 
 
 class ExportHook(Preprocessor):
@@ -40,10 +44,27 @@ class ExportHook(Preprocessor):
                 _extend(preprocessors, ClearOutputPreprocessor, _ValueClearing)
 
     def preprocess(self, nb: NotebookNode, resources: Resources) -> tuple[NotebookNode, Resources]:
-        """Note where each cell is, and the code above it, before others remove some."""
-        resources[NUMBERS_KEY] = {id(cell): index for index, cell in enumerate(nb.cells)}
-        resources[ABOVE_KEY] = code_above_by_id(nb.cells)
+        """Have the judge see all cells, before others remove some."""
+        metadata = resources.get("metadata", {})
+        try:
+            # A notebook keeps its conflicts in a form in which they can still be resolved.
+            if not isinstance(self.parent, NotebookExporter):
+                refuse_conflicts(nb)
+        except Conflicted as error:
+            raise ConversionException(f"{metadata.get('name') or 'notebook'}: {error}") from None
+        resources[JUDGE_KEY] = Judge(nb, _input_files(metadata.get("path")))
         return nb, resources
+
+
+def _input_files(folder: str | None) -> InputFiles:
+    if folder is None:
+        return InputFiles(None)
+    # Jupyter's server exports in its own process, and tells the exporter nothing of its root.
+    server = sys.modules.get("jupyter_server.serverapp")
+    if server and server.ServerApp.initialized():
+        manager = getattr(server.ServerApp.instance(), "contents_manager", None)
+        return InputFiles.on_server(manager, str(Path(folder).absolute()))
+    return InputFiles(Path(folder))
 
 
 class _ValueClearing(ClearOutputPreprocessor):

@@ -13,6 +13,7 @@ from pygments.formatters import HtmlFormatter
 from pygments.lexers import TextLexer, get_lexer_by_name
 from pygments.util import ClassNotFound
 
+from nbscribe.inputs import InputFiles
 from nbscribe.reports.document import write_document
 from nbscribe.reports.outline import raw_format
 from nbscribe.reports.problems import Problem
@@ -20,6 +21,7 @@ from nbscribe.reports.render.images import UnusableForm
 from nbscribe.reports.render.targets import HtmlTarget
 from nbscribe.syntax.places import Place
 from nbscribe.values import Display, join_lines, parse_value, plain_text
+from nbscribe.verdict import Judge, refuse_conflicts
 
 from .mathml import render_markdown
 from .rest import Part, render_rest
@@ -28,12 +30,15 @@ _FORMATTER = HtmlFormatter(style=JupyterStyle, cssclass="code")
 _INERT = "script, meta, base, link, iframe, object, embed"
 
 
-def render_page(notebook: NotebookNode) -> tuple[BeautifulSoup, list[Problem]]:
-    """The page, whose style uses JupyterLab's variables, and what is amiss in it.
+def render_page(notebook: NotebookNode, inputs: InputFiles) -> tuple[BeautifulSoup, list[Problem]]:
+    """The page, styled with JupyterLab's variables, and what is amiss in it. Raises `Conflicted`.
 
     Changes `notebook`. nbconvert's exporters stay out of it: they can be configured to run code.
     """
-    errors, warnings = write_document(notebook, HtmlTarget())
+    refuse_conflicts(notebook)
+    errors, warnings = write_document(
+        notebook, HtmlTarget(), Judge(notebook, inputs), lambda cell: _shows(cell, "outputs")
+    )
     style = (files(__package__) / "page.css").read_text(encoding="utf-8")
     style += _FORMATTER.get_style_defs(".code")  # type: ignore[no-untyped-call]
     page = BeautifulSoup(f"<style>{style}</style>", "html.parser")
@@ -62,11 +67,14 @@ def _render_cell(cell: NotebookNode, language: str) -> str:
     if cell.cell_type != "code":
         raw = {"text/html": cell.source, "": _preformatted(cell.source)}
         return str(raw.get(raw_format(cell) or "", ""))
-    view = cell.metadata.get("jupyter")
-    hidden = view if isinstance(view, dict) else {}
-    source = "" if hidden.get("source_hidden") else _highlight(cell.source, language)
-    outputs = [] if hidden.get("outputs_hidden") else map(_render_output, cell.outputs)
+    source = _highlight(cell.source, language) if _shows(cell, "source") else ""
+    outputs = map(_render_output, cell.outputs) if _shows(cell, "outputs") else []
     return source + "".join(f'<div class="output">{output}</div>' for output in outputs)
+
+
+def _shows(cell: NotebookNode, part: str) -> bool:
+    view = cell.metadata.get("jupyter")
+    return not (isinstance(view, dict) and view.get(f"{part}_hidden"))
 
 
 def _highlight(source: str, language: str) -> str:

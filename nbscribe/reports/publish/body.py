@@ -7,7 +7,7 @@ from functools import partial
 from nbformat import NotebookNode
 
 from nbscribe.captions import prose_of
-from nbscribe.origin import CodeAbove, code_above
+from nbscribe.reports.features import allowed_to_fail
 from nbscribe.reports.outline import REST_MIMES, raw_format
 from nbscribe.reports.problems import Problem, lookalikes
 from nbscribe.syntax.celloptions import (
@@ -19,7 +19,8 @@ from nbscribe.syntax.celloptions import (
     read_options,
     shows_outputs,
 )
-from nbscribe.values import expressions_enabled
+from nbscribe.values import expressions_enabled, kernel_outputs
+from nbscribe.verdict import CellJudge, Judge
 
 from .displays import Displays
 from .job import Job
@@ -32,7 +33,7 @@ _PAGE_BREAK = re.compile(r"(?:^|\n\s*\n)(?:\{\{< pagebreak >\}\}|\\newpage)[ \t]
 
 class Body:
     def __init__(
-        self, notebook: NotebookNode, job: Job, medium: Medium, references: References
+        self, notebook: NotebookNode, judge: Judge, job: Job, medium: Medium, references: References
     ) -> None:
         self._notebook = notebook
         self._job = job
@@ -40,8 +41,10 @@ class Body:
         self._references = references
         self._displays = Displays(job, medium, references)
         self._is_live = expressions_enabled(notebook)
-        # One more, for the caption of the last cell.
-        self._above = [*code_above([*notebook.cells, {}])]
+        self._judge = judge
+        self._may_fail = allowed_to_fail([it.cell for it in judge.cells])
+        #: The cells whose outputs the report shows.
+        self._shown: list[CellJudge] = []
         self._unrun: list[int] = []
 
     def write(self) -> str:
@@ -58,6 +61,8 @@ class Body:
             elif not has_tag(cell, "remove-input"):
                 parts += [rest.get(index, ""), self._text(index, source)]
         self._job.cell = None
+        self._job.doubts += self._judge.outputs(self._shown)
+        self._job.warnings += self._judge.notes()
         if self._unrun:
             reason = "it has no output, and may not have been run"
             others = f", like {len(self._unrun) - 1} more" if self._unrun[1:] else ""
@@ -75,10 +80,10 @@ class Body:
         if mime not in (None, "", "text/markdown") and not _PAGE_BREAK.fullmatch(source.strip()):
             self._job.warn(f"it is left out, as a report cannot hold raw {mime}")
             return ""
-        above = self._live(index) if cell.cell_type == "markdown" else None
-        self._job.warnings += lookalikes(cell, index) if above else []
+        judge = self._live(index) if cell.cell_type == "markdown" else None
+        self._job.warnings += lookalikes(cell, index) if judge else []
         attachments = cell.get("attachments", {})
-        pages = [prose.write(page, attachments, above) for page in _PAGE_BREAK.split(source)]
+        pages = [prose.write(page, attachments, judge) for page in _PAGE_BREAK.split(source)]
         return self._job.slots.block([self._medium.page_break]).join(pages)
 
     def _code(self, cell: NotebookNode, source: str, options: dict[str, str]) -> str:
@@ -96,23 +101,27 @@ class Body:
         cell = self._notebook.cells[index]
         if not shows_outputs(cell, options):
             return ""
-        if not cell.outputs and cell.get("execution_count") is None and cell.source.strip():
+        results = kernel_outputs(cell)
+        if not results and cell.get("execution_count") is None and cell.source.strip():
             self._unrun.append(index)
-        outputs = "".join(self._displays.outputs(cell.outputs, self._flag("warning", options)))
+        outputs = "".join(self._displays.outputs(results, self._flag("warning", options)))
+        if outputs:
+            self._shown.append(self._judge.cells[index])
         caption = caption_of(cell)
         if caption is None:
             return outputs
         if options.get("fig-cap") and options.get("tbl-cap"):
             self._job.warn(f"a cell has one caption, so only {caption.kind}-cap is used")
         name = "the figure" if caption.kind == "fig" else "the table"
+        if any(it.output_type == "error" for it in results) and not self._may_fail[index]:
+            self._job.doubts.append(Problem(f"the code of {name} failed", index))
         outputs = outputs or self._job.note(name, "its cell has no output")
         content = f"<p>{self._caption(index, caption)}</p>{outputs}"
         return self._job.slots.around(content, partial(self._captioned, caption))
 
     def _caption(self, index: int, caption: Caption) -> str:
         source, values = prose_of(self._notebook.cells[index])
-        # A caption's values are computed once its own cell has run.
-        text = self._displays.prose.write(source, values, self._live(index + 1), is_inline=True)
+        text = self._displays.prose.write(source, values, self._live(index), is_inline=True)
         if not caption.label:
             return f"<span></span>{text}"
         name = html.escape(self._references.name(caption.label))
@@ -121,8 +130,8 @@ class Body:
     def _captioned(self, caption: Caption, blocks: list[Node]) -> list[Node]:
         return self._medium.captioned(caption.kind, inlines_of(blocks[:1]), blocks[1:])
 
-    def _live(self, index: int) -> CodeAbove | None:
-        return self._above[index] if self._is_live else None
+    def _live(self, index: int) -> CellJudge | None:
+        return self._judge.cells[index] if self._is_live else None
 
     def _flag(self, name: str, options: dict[str, str]) -> bool:
         own = read_flag(options.get(name))

@@ -10,7 +10,7 @@ from nbscribe.reports.arguments import Exit, Failure
 from .batch.each import render_each
 from .batch.filenames import FileNames
 from .batch.parameters import Parameters
-from .errors import Refusal
+from .errors import Refusal, check_resolved
 from .publisher import Publisher
 from .tools import find_pandoc
 
@@ -18,6 +18,7 @@ from .tools import find_pandoc
 def render(notebook: NotebookNode, file: Path, options: argparse.Namespace) -> Exit:
     """Changes `notebook`, but never its file. Raises `Failure`."""
     find_pandoc()
+    check_resolved(notebook)
     publisher = Publisher(notebook, file, options)
     output = publisher.output
     given: dict[str, str] = dict(options.parameters)

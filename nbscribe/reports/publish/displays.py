@@ -8,13 +8,13 @@ from itertools import groupby
 
 from nbformat import NotebookNode
 
+from nbscribe.inputs import Unreadable
 from nbscribe.reports.charts import Chart, NoPicture, find_chart, is_chart_setup
 from nbscribe.reports.render.escaping import escape_commonmark, printable
 from nbscribe.reports.render.images import PDF, SVG, UnusableForm, image_of
 from nbscribe.syntax.tex import bare_formula
-from nbscribe.values import Display, is_caption_output, join_lines, parse_value, plain_text
+from nbscribe.values import Display, join_lines, parse_value, plain_text
 
-from .files import Unreadable
 from .fragments import Fragments
 from .job import Job
 from .media.medium import Medium
@@ -45,11 +45,7 @@ class Displays:
 
     def outputs(self, outputs: list[NotebookNode], shows_warnings: bool) -> Iterator[str]:
         """HTML for each output that a reader should see."""
-        shown = [
-            output
-            for output in outputs
-            if (shows_warnings or output.get("name") != "stderr") and not is_caption_output(output)
-        ]
+        shown = [output for output in outputs if shows_warnings or output.get("name") != "stderr"]
         for is_stream, group in groupby(shown, lambda output: output.output_type == "stream"):
             if is_stream:
                 yield self.preformatted("".join(join_lines(item.get("text")) for item in group))

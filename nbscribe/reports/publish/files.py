@@ -4,12 +4,10 @@ import re
 from pathlib import Path
 from urllib.parse import unquote
 
+from nbscribe.inputs import InputFiles, Unreadable
+
 MAX_FILE_MB = 50
 MAX_TOTAL_MB = 200
-
-
-class Unreadable(Exception):
-    """Its message says why, as in "it is missing"."""
 
 
 def is_remote(address: str) -> bool:
@@ -17,12 +15,9 @@ def is_remote(address: str) -> bool:
     return bool(re.match(r"\s*(?:[a-z][a-z0-9+.-]+:|[/\\]{2})", address, re.IGNORECASE))
 
 
-class Files:
+class Files(InputFiles):
     def __init__(self, folder: Path, root: Path | None = None, allows_hidden: bool = True) -> None:
-        """Names are relative to `folder`. With a `root`, nothing outside it is read."""
-        self._folder = folder
-        self._root = root and root.resolve()
-        self._allows_hidden = allows_hidden
+        super().__init__(folder, root, allows_hidden)
         #: The size of each file that has been read.
         self.used: dict[Path, int] = {}
 
@@ -30,8 +25,7 @@ class Files:
         if is_remote(name):
             raise Unreadable("it is remote, and nothing is fetched")
         try:
-            file = (self._folder / name).resolve()
-            self._check_place(file)
+            file = self.locate(name)
             if not file.is_file():
                 raise Unreadable("it is missing")
             size = file.stat().st_size
@@ -49,12 +43,3 @@ class Files:
         """The file behind a link in the file `base`, or in the notebook."""
         path = unquote(re.split("[?#]", address)[0])
         return self.read(path if is_remote(path) else str(Path(base).parent / path))
-
-    def _check_place(self, file: Path) -> None:
-        if self._root is None:
-            return
-        if not file.is_relative_to(self._root):
-            raise Unreadable("it is outside the server's root folder")
-        parts = file.relative_to(self._root).parts
-        if not self._allows_hidden and any(part.startswith(".") for part in parts):
-            raise Unreadable("it is hidden")

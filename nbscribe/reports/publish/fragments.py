@@ -8,9 +8,10 @@ from typing import Any
 
 from bs4 import BeautifulSoup, Tag
 
+from nbscribe.inputs import Unreadable
 from nbscribe.reports.render.images import PDF, Image, data_url, to_pixels
 
-from .files import Unreadable, is_remote
+from .files import is_remote
 from .job import Job
 from .media.medium import Medium, Paged
 from .pictures import load_image, pixels

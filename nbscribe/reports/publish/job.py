@@ -1,10 +1,11 @@
 import html
 from dataclasses import dataclass, field
 
+from nbscribe.inputs import Unreadable
 from nbscribe.reports.problems import Problem
 
 from .errors import Refusal
-from .files import Files, Unreadable
+from .files import Files
 from .options import Options
 from .tools import Tools
 from .tree import Slots
@@ -20,7 +21,7 @@ class Job:
     slots: Slots = field(default_factory=Slots)
     #: The index of the cell that is being written.
     cell: int | None = None
-    #: Missing, failed and outdated values.
+    #: Missing, failed and outdated results.
     doubts: list[Problem] = field(default_factory=list)
     #: References and citations that lead nowhere.
     broken: list[Problem] = field(default_factory=list)

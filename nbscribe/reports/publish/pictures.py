@@ -6,10 +6,11 @@ from dataclasses import replace
 from typing import Any
 from urllib.parse import unquote, unquote_to_bytes
 
+from nbscribe.inputs import Unreadable
 from nbscribe.reports.render.images import EXTENSIONS, PDF, SVG, Image, UnusableForm, decode
 from nbscribe.values import join_lines
 
-from .files import Files, Unreadable
+from .files import Files
 
 _SIGNATURES = {
     "image/png": rb"\x89PNG",

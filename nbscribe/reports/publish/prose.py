@@ -10,7 +10,6 @@ from bs4 import BeautifulSoup
 from markdown_it import MarkdownIt
 from nbformat import NotebookNode
 
-from nbscribe.origin import CodeAbove
 from nbscribe.reports.render.cells import write_values
 from nbscribe.reports.render.escaping import escape_commonmark, printable
 from nbscribe.reports.render.images import data_url
@@ -19,6 +18,7 @@ from nbscribe.syntax.mathspans import Stretch, find_math, find_math_and_money
 from nbscribe.syntax.placeholders import Placeholders
 from nbscribe.syntax.places import Place
 from nbscribe.values import Display, plain_text
+from nbscribe.verdict import CellJudge
 
 from .fragments import Fragments
 from .job import Job
@@ -107,15 +107,15 @@ class Prose:
         self,
         source: str,
         attachments: Mapping[str, Any] | None = None,
-        above: CodeAbove | None = None,
+        judge: CellJudge | None = None,
         *,
         is_inline: bool = False,
     ) -> str:
-        """The HTML for some markdown. Its expressions are live if it has code `above` it."""
+        """The HTML for some markdown. Its expressions are live if they have a `judge`."""
         holder = _Holder(source, self._show_value)
-        if above is not None:
+        if judge is not None:
             cell = NotebookNode(cell_type="markdown", source=source, attachments=attachments or {})
-            self._job.doubts += write_values(cell, self._job.cell or 0, holder, above)
+            self._job.doubts += write_values(cell, holder, judge)
             source = cell.source
         source = self._hold_formulas(source, holder, find_math(source))
         render = _MARKDOWN.renderInline if is_inline else _MARKDOWN.render

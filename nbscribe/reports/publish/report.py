@@ -10,7 +10,6 @@ from typing import Any
 
 from nbformat import NotebookNode
 
-from nbscribe.origin import CodeAbove
 from nbscribe.reports.frontmatter import (
     front_matter_error,
     read_front_matter,
@@ -19,10 +18,11 @@ from nbscribe.reports.frontmatter import (
 from nbscribe.reports.problems import Problem
 from nbscribe.syntax.candidates import find_candidates
 from nbscribe.values import expressions_enabled
+from nbscribe.verdict import Judge
 
 from .anchors import connect_links
 from .body import Body
-from .errors import Refusal
+from .errors import Refusal, check_resolved
 from .files import Files
 from .job import Job
 from .media.medium import Medium, Paged
@@ -54,7 +54,9 @@ def make_report(
 ) -> Report:
     """`notebook` as one of `MEDIA`. It runs no code. Raises `Failure`."""
     find_pandoc()
-    notebook, fields, doubts = _take_front_matter(notebook)
+    check_resolved(notebook)
+    judge = Judge(notebook, files)
+    notebook, fields, doubts = _take_front_matter(notebook, judge)
     options = Options(fields, notebook.metadata, kind)
     with tempfile.TemporaryDirectory(prefix="nbscribe-") as folder:
         job = Job(options, files, Tools(Path(folder)), doubts=doubts, warnings=options.warnings)
@@ -62,7 +64,7 @@ def make_report(
         on_step("cells")
         references = References(notebook.cells, job)
         try:
-            html = Body(notebook, job, medium, references).write()
+            html = Body(notebook, judge, job, medium, references).write()
             errors = list(dict.fromkeys(job.doubts + job.broken))
             if errors and not is_draft:
                 raise Refusal(_remedy(job), errors)
@@ -82,14 +84,14 @@ def make_report(
 
 
 def _take_front_matter(
-    notebook: NotebookNode,
+    notebook: NotebookNode, judge: Judge
 ) -> tuple[NotebookNode, dict[str, Any], list[Problem]]:
     """A copy of `notebook` without its front matter, the fields of that, and its wrong values."""
     if not notebook.cells or notebook.cells[0].cell_type == "code":
         return notebook, {}, []
     first, problems = copy.copy(notebook.cells[0]), list[Problem]()
     if expressions_enabled(notebook):
-        problems, _ = write_front_matter_values(first, None, CodeAbove())
+        problems, _ = write_front_matter_values(first, None, judge.cells[0])
     if error := front_matter_error(first.source):
         raise Refusal(f"cell 1: {error}")
     fields, length = read_front_matter(first.source)
@@ -103,7 +105,7 @@ def _take_front_matter(
 
 
 def _remedy(job: Job) -> str:
-    remedies = ["bring the values up to date (Run All, or --execute)"] if job.doubts else []
+    remedies = ["bring the results up to date (Run All, or --execute)"] if job.doubts else []
     remedies += ["mend the references"] if job.broken else []
     return f"no report was written: {' and '.join(remedies)}, or ask for a draft (--draft)"
 
@@ -153,7 +155,7 @@ def _close_up_headings(blocks: list[Node]) -> None:
 
 
 def _draft_notice(errors: list[Problem]) -> Node:
-    text = f"Draft. Values or references that are missing, failed or outdated: {len(errors)}."
+    text = f"Draft. Results or references that are missing, failed or outdated: {len(errors)}."
     return node("Para", [node("Strong", words(text))])
 
 

@@ -6,7 +6,6 @@ from dataclasses import dataclass, replace
 
 from nbformat import NotebookNode
 
-from nbscribe.origin import CodeAbove
 from nbscribe.reports.problems import Problem
 from nbscribe.syntax.candidates import Expression
 from nbscribe.syntax.formula import write_into_formula
@@ -16,6 +15,7 @@ from nbscribe.syntax.places import Place, locate
 from nbscribe.syntax.tex import display_to_tex
 from nbscribe.syntax.tokenizer import find_expressions
 from nbscribe.values import Display, plain_text, text_value
+from nbscribe.verdict import CellJudge
 
 from .anchors import add_anchors
 from .escaping import printable
@@ -26,8 +26,14 @@ from .targets import Piece, Target
 MAX_TEX_LENGTH = 10_000
 
 
-def write_values(cell: NotebookNode, index: int, target: Target, above: CodeAbove) -> list[Problem]:
-    """Replace the expressions in a cell's source. Each left as text or outdated is a problem."""
+def write_values(
+    cell: NotebookNode, target: Target, judge: CellJudge | None = None
+) -> list[Problem]:
+    """Replace the expressions in a cell's source. Each left as text or outdated is a problem.
+
+    Values that have just been computed need no `judge`.
+    """
+    index = judge.index if judge else 0
     expressions = find_expressions(cell.source) if cell.cell_type == "markdown" else ()
     if not expressions:
         return []
@@ -36,7 +42,7 @@ def write_values(cell: NotebookNode, index: int, target: Target, above: CodeAbov
     problems: list[Problem] = []
     slots = []
     for number, found in enumerate(expressions):
-        displays, reason = look_up(cell, found.text, above)
+        displays, reason = look_up(cell, found.text, judge)
         problems += [Problem(reason, index, found.text)] if reason else []
         place = places.get(number) or Place()
         slots.append(_Slot(found, displays, place, target, index, problems.append))

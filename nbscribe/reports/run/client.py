@@ -1,7 +1,8 @@
-"""Teaches nbclient to run markdown cells."""
+"""Teaches nbclient to run markdown cells, and to record where each result came from."""
 
 import os
 import tempfile
+from collections.abc import Callable
 from pathlib import Path
 from queue import Empty
 from typing import Any
@@ -16,27 +17,30 @@ from nbformat import NotebookNode
 from traitlets import Float
 
 from nbscribe.captions import caption_output, prose_of
+from nbscribe.embedded.entries import NEW_DATA_MIME
 from nbscribe.embedded.headless import collect
-from nbscribe.origin import NO_CODE, extend_origin
+from nbscribe.inputs import InputFiles
+from nbscribe.origin import NO_CODE, SKIP_TAG, STOPPED, Origin, extend_origin, origin_output
 from nbscribe.reports.arguments import DEFAULT_MAX_VALUE_SIZE
+from nbscribe.reports.features import allowed_to_fail, uses_writing_features
 from nbscribe.reports.problems import Problem
 from nbscribe.syntax.tokenizer import find_expressions
 from nbscribe.values import (
     Value,
-    describe_failure,
     expressions_enabled,
     is_stored_value,
     take_values,
     with_origin,
     write_value,
 )
+from nbscribe.verdict import CellJudge, Judge
 
 from .kernelcode import Request, build_requests, read_results
 
 #: In the resources: a list of the expressions that failed.
 PROBLEMS_KEY = "nbscribe_problems"
-#: In the resources: the code that was above each cell in the file, by the cell's identity.
-ABOVE_KEY = "nbscribe_code_above"
+#: In the resources: the judge of the notebook as it was in the file, if cells may have gone since.
+JUDGE_KEY = "nbscribe_judge"
 
 _OUTPUT_SECONDS = 60
 
@@ -44,6 +48,7 @@ _OUTPUT_SECONDS = 60
 class ExpressionClient(NotebookClient):
     """Evaluates the expressions of each markdown cell and caption in turn, and stores their values.
 
+    Text that is evaluated last has its turn after the last cell.
     A failed expression is stored as such and listed under `PROBLEMS_KEY`; the run goes on.
     """
 
@@ -53,10 +58,22 @@ class ExpressionClient(NotebookClient):
 
     #: Whether a value stays when the kernel answers with nothing, as it does in JupyterLab.
     keeps_unanswered_values = False
+    #: Is told the index of each cell whose code or expressions are about to run.
+    on_turn: Callable[[int], None] | None = None
 
     def reset_execution_trackers(self) -> None:
         super().reset_execution_trackers()
-        self._origin = NO_CODE
+        #: The indices of the cells whose code has been sent to the kernel.
+        self.executed: list[int] = []
+        #: The indices of the cells whose expressions have been evaluated.
+        self.evaluated: list[int] = []
+        self._code_run = NO_CODE
+        self._has_failed = False
+        self._has_replied = False
+        # nbconvert resets a client before it has a notebook, so `_begin` fills these in.
+        self._judges: list[CellJudge] = []
+        self._may_fail: list[bool] = []
+        self._records_outputs = False
 
     def create_kernel_manager(self) -> KernelManager:
         """Encrypt the connection if the kernel can, as ipykernel otherwise warns."""
@@ -81,38 +98,117 @@ class ExpressionClient(NotebookClient):
         execution_count: int | None = None,
         store_history: bool = True,
     ) -> NotebookNode:
-        # From now on values come from the cells as they are here, not as they were in the file.
-        self.resources.pop(ABOVE_KEY, None)
-        if not self._is_skipped(cell):
-            self._origin = extend_origin(self._origin, cell)
-        cell = await super().async_execute_cell(cell, cell_index, execution_count, store_history)
-        if self.has_expressions(cell):
-            await self._evaluate(cell, cell_index)
+        if len(self._judges) != len(self.nb.cells):
+            self._begin()
+        judge = self._judges[cell_index]
+        if not self._is_skipped(judge):
+            judge.has_run = True
+            cell = await self._run_code(cell, cell_index, execution_count, store_history)
+            if not judge.place.is_last:
+                await self._evaluate(cell_index)
         if cell_index == len(self.nb.cells) - 1:
+            for index, other in enumerate(self._judges):
+                if other.place.is_last:
+                    await self._evaluate(index)
             collect(self.nb)
         return cell
 
     execute_cell = run_sync(async_execute_cell)
 
-    def has_expressions(self, cell: NotebookNode) -> bool:
-        return (
-            expressions_enabled(self.nb)
-            and not self._is_skipped(cell)
-            and bool(find_expressions(prose_of(cell)[0]))
-        )
+    def process_message(
+        self, msg: dict[str, Any], cell: NotebookNode, cell_index: int
+    ) -> NotebookNode | None:
+        """Keep an Output widget from hiding the reply to the cell.
 
-    def forget_results(self, cells: list[NotebookNode]) -> None:
+        nbclient answers such a widget on the shell socket, past asyncio, while it awaits the reply
+        there. ZeroMQ signals an arrival only once, and a send uses that signal up. Asking the
+        socket for its events makes asyncio look again.
+        """
+        try:
+            return super().process_message(msg, cell, cell_index)
+        finally:
+            if self.kc and (socket := getattr(self.kc.shell_channel, "socket", None)):
+                socket.get(zmq.EVENTS)
+
+    def forget_unreached(self) -> None:
         """Keep results of an earlier run from passing for those of one that stopped."""
-        for cell in cells:
-            if cell.cell_type == "code":
+        if not self._judges:
+            self._begin()
+        executed, evaluated = set(self.executed), set(self.evaluated)
+        for index, (cell, judge) in enumerate(zip(self.nb.cells, self._judges, strict=True)):
+            if self._is_skipped(judge):
+                continue
+            if cell.cell_type == "code" and index not in executed:
                 cell.update(outputs=[], execution_count=None)
-            elif self.has_expressions(cell):
+            elif index not in evaluated and self._has_expressions(index):
                 take_values(cell)
 
-    def _is_skipped(self, cell: NotebookNode) -> bool:
-        return self.skip_cells_with_tag in cell.metadata.get("tags", [])
+    def _begin(self) -> None:
+        judge = self.resources.get(JUDGE_KEY) or Judge(self.nb, InputFiles(None))
+        self._judges = judge.meet(self.nb.cells)
+        self._may_fail = allowed_to_fail(self.nb.cells)
+        self._records_outputs = uses_writing_features(self.nb)
 
-    async def _evaluate(self, cell: NotebookNode, index: int) -> None:
+    def _is_skipped(self, judge: CellJudge) -> bool:
+        # nbclient can be told to go by another tag.
+        tags = judge.cell.metadata.get("tags", [])
+        return self.skip_cells_with_tag in tags or (judge.place.is_skipped and SKIP_TAG not in tags)
+
+    def _has_expressions(self, index: int) -> bool:
+        return (
+            expressions_enabled(self.nb)
+            and not self._is_skipped(self._judges[index])
+            and bool(find_expressions(prose_of(self.nb.cells[index])[0]))
+        )
+
+    def _outputs_origin(self, is_sound: bool) -> Origin:
+        """The origin of the outputs of the code cell that has just run."""
+        return Origin(self._code_run if is_sound else STOPPED, {})
+
+    def _value_origin(self) -> Origin:
+        """The origin of a value that has just been computed."""
+        return Origin(STOPPED if self._has_failed else self._code_run, {})
+
+    async def _run_code(
+        self, cell: NotebookNode, index: int, count: int | None, store_history: bool
+    ) -> NotebookNode:
+        if cell.cell_type != "code" or not cell.source.strip():
+            if cell.cell_type == "code" and self._records_outputs:
+                # JupyterLab too clears what a cell showed before its code was deleted.
+                cell.outputs = []
+            return await super().async_execute_cell(cell, index, count, store_history)
+        if self.on_turn:
+            self.on_turn(index)
+        self._code_run = extend_origin(self._code_run, cell)
+        is_sound, allows_errors = not self._has_failed, self.allow_errors
+        self.allow_errors = allows_errors or self._may_fail[index]
+        self._has_replied = False
+        try:
+            return await super().async_execute_cell(cell, index, count, store_history)
+        finally:
+            self.allow_errors = allows_errors
+            self.executed.append(index)
+            # The output that carries new embedded data is taken out at the end of the run.
+            has_outputs = any(NEW_DATA_MIME not in it.get("data", {}) for it in cell.outputs)
+            if has_outputs and self._records_outputs:
+                origin = self._outputs_origin(is_sound and self._has_replied)
+                cell.outputs.append(nbformat.from_dict(origin_output(origin)))
+
+    async def _check_raise_for_error(
+        self, cell: NotebookNode, cell_index: int, exec_reply: dict[str, Any] | None
+    ) -> None:
+        """nbclient passes each reply through here. The outputs do not tell if a cell failed."""
+        self._has_replied = True
+        if exec_reply and exec_reply["content"]["status"] != "ok":
+            self._has_failed |= not self._may_fail[cell_index]
+        await super()._check_raise_for_error(cell, cell_index, exec_reply)
+
+    async def _evaluate(self, index: int) -> None:
+        if not self._has_expressions(index):
+            return
+        cell, judge = self.nb.cells[index], self._judges[index]
+        if self.on_turn and (cell.cell_type != "code" or judge.place.is_last):
+            self.on_turn(index)
         source, stored = prose_of(cell)
         codes = {found.text: found.code for found in find_expressions(source)}
         limit = round(self.max_value_size * 1_000_000)
@@ -128,18 +224,22 @@ class ExpressionClient(NotebookClient):
             if key in source or not is_stored_value(attachment)
         }
         for text, value in zip(codes, values, strict=True):
-            if value:
-                origin = self._origin if "displays" in value else None
-                attachments[text] = with_origin(write_value(value), origin)
+            if value and "displays" in value:
+                origin = self._value_origin()
+                attachments[text] = with_origin(write_value(value), origin.code, origin.files)
+            elif value:
+                attachments[text] = write_value(value)
             elif not self.keeps_unanswered_values:
                 attachments.pop(text, None)
-            if reason := describe_failure(value) if value else "the kernel gave no value":
-                self.resources.setdefault(PROBLEMS_KEY, []).append(Problem(reason, index, text))
+            if reason := judge.failure(value) if value else "the kernel gave no value":
+                problem = Problem(reason, judge.index, text)
+                self.resources.setdefault(PROBLEMS_KEY, []).append(problem)
         cell.pop("attachments", None)
         if attachments and cell.cell_type == "code":
             cell.outputs.append(nbformat.from_dict(caption_output(attachments)))
         elif attachments:
             cell["attachments"] = nbformat.from_dict(attachments)
+        self.evaluated.append(index)
 
     async def _send(
         self, request: Request, cell: NotebookNode, index: int

@@ -35,7 +35,7 @@ class ExpressionEngine(Engine):  # type: ignore[misc]
         )
         client = client_class(nb_man, **options)
         # papermill saves after each cell, and leaves what a stopped run never reached.
-        client.forget_results([cell for cell in client.nb.cells if cell.cell_type == "markdown"])
+        client.forget_unreached()
         notebook: NotebookNode = client.execute()
         has_failed = any(cell.metadata.papermill.get("exception") for cell in notebook.cells)
         if (problems := client.resources.get(PROBLEMS_KEY)) and not has_failed:

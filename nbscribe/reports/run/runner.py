@@ -24,6 +24,8 @@ class Outcome:
     problems: list[Problem]
     #: The indices of the cells whose expressions were evaluated.
     evaluated: list[int]
+    #: The indices of the cells whose code was run.
+    executed: list[int]
     #: What ended the run early, if anything did.
     stopped_by: Problem | None = None
     traceback: str = ""
@@ -52,32 +54,35 @@ def run_notebook(
         **options,
     )
     client.keeps_unanswered_values = keeps_unanswered_values
-    evaluated = []
+    turns: list[int] = []
+
+    def on_turn(index: int) -> None:
+        turns.append(index)
+        on_cell(index, len(notebook.cells), notebook.cells[index])
+
+    client.on_turn = on_turn
     stopped_by, traceback = None, ""
     # Unlike `execute`, this leaves the notebook's `language_info` as it is.
     with client.setup_kernel():
         assert client.km is not None
         on_kernel(client.km)
-        for index, cell in enumerate(notebook.cells):
-            if client.has_expressions(cell) or (cell.cell_type == "code" and cell.source.strip()):
-                on_cell(index, len(notebook.cells), cell)
-            try:
+        try:
+            for index, cell in enumerate(notebook.cells):
                 client.execute_cell(cell, index, execution_count=client.code_cells_executed + 1)
-            except (CellExecutionError, CellTimeoutError, DeadKernelError) as error:
-                stopped_by = Problem(_reason(error, client), index, _subject(cell))
-                traceback = _traceback(cell)
-                client.forget_results(notebook.cells[index + (cell.cell_type == "code") :])
-                collect(notebook)
-                client.shutdown_kernel = "immediate"
-                break
-            except KeyboardInterrupt:
-                # A busy kernel that is asked politely prints tracebacks as it goes.
-                client.shutdown_kernel = "immediate"
-                raise
-            if client.has_expressions(cell):
-                evaluated.append(index)
+        except (CellExecutionError, CellTimeoutError, DeadKernelError) as error:
+            cell = notebook.cells[turns[-1]]
+            stopped_by = Problem(_reason(error, client), turns[-1], _subject(cell))
+            traceback = _traceback(cell)
+            client.forget_unreached()
+            collect(notebook)
+            client.shutdown_kernel = "immediate"
+        except KeyboardInterrupt:
+            # A busy kernel that is asked politely prints tracebacks as it goes.
+            client.shutdown_kernel = "immediate"
+            raise
     client.set_widgets_metadata()
-    return Outcome(client.resources.get(PROBLEMS_KEY, []), evaluated, stopped_by, traceback)
+    problems = client.resources.get(PROBLEMS_KEY, [])
+    return Outcome(problems, sorted(client.evaluated), client.executed, stopped_by, traceback)
 
 
 def _reason(error: Exception, client: ExpressionClient) -> str:

@@ -3,7 +3,7 @@ from dataclasses import dataclass, replace
 from importlib.resources import files
 from typing import Any
 
-from nbscribe.reports.publish.files import Unreadable
+from nbscribe.inputs import Unreadable
 from nbscribe.reports.publish.job import Job
 from nbscribe.reports.publish.pictures import pixels, svg_width
 from nbscribe.reports.publish.tree import Node, attributes, node, words

@@ -5,9 +5,9 @@ import posixpath
 import re
 from typing import Any
 
+from nbscribe.inputs import Unreadable
 from nbscribe.reports.publish.anchors import is_anchor
 from nbscribe.reports.publish.errors import Refusal
-from nbscribe.reports.publish.files import Unreadable
 from nbscribe.reports.publish.job import Job
 from nbscribe.reports.publish.options import PAPERS
 from nbscribe.reports.publish.pictures import pixels, svg_width

@@ -5,8 +5,8 @@ import json
 import mimetypes
 import re
 
+from nbscribe.inputs import Unreadable
 from nbscribe.reports.charts import Chart
-from nbscribe.reports.publish.files import Unreadable
 from nbscribe.reports.publish.job import Job
 from nbscribe.reports.publish.tree import Node, attributes, node, walk
 
