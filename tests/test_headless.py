@@ -118,6 +118,24 @@ def test_r(tmp_path):
 
 
 @needs("R")
+def test_r_shows_a_number_that_ends_in_full(tmp_path):
+    shown = {
+        "round(1234567.891, 2)": "1234567.89",
+        "round(123456789012.341, 2)": "123456789012.34",
+        "100000": "100000",
+        "100000L": "100000",
+        "0.1 + 0.2": "0.3",
+        "1 / 3": "0.3333333",
+        "1e-4": "0.0001",
+        "1e-20": "1e-20",
+        "c(0, NA, -Inf)": "0, NA, -Inf",
+        'as.Date("2024-06-06")': "2024-06-06",
+    }
+    cell = md(" ".join(f"<< {each} >>" for each in shown))
+    assert texts(execute(save(tmp_path / "a.ipynb", cell, kernel="ir"))[1].cells[0]) == shown
+
+
+@needs("R")
 def test_r_asks_the_device_whether_it_has_drawn(tmp_path):
     # As on Windows, where the file is there before the first page.
     eager = "trace(grDevices::png, exit = quote(file.create(filename)), print = FALSE)"

@@ -125,7 +125,10 @@ def test_parameters_in_r(tmp_path):
         ("x = ''", CODE_LIKE + "\nimport os", CODE_LIKE + "\nimport os"),
         ("x: str | None = None", "12", "12"),
         ("x = None", "007", "007"),
-        ("x = None", "1.50", "1.50"),
+        ("x = None", "2.0", 2.0),
+        ("x = None", "1.2.0", "1.2.0"),
+        ("x: float = None", "2.50", 2.5),
+        *(("x = None", text, WrongValue) for text in ("2.50", ".5", "+5", "1e3", "1,000")),
         ("x = len('')", "12", 12),
         ("y, x = 'a', 1", "12345678901234567890", 12345678901234567890),
         ("x = 1.0", "2", 2.0),
@@ -141,13 +144,52 @@ def test_a_value_gets_the_type_of_its_default(default, text, value):
         with pytest.raises(WrongValue):
             parameters.code({"x": text})
     else:
-        exec(parameters.code({"x": text}), names)
+        exec(parameters.code({"x": text})["x"], names)
         assert repr(names["x"]) == repr(value)
+
+
+@pytest.mark.parametrize(
+    "source",
+    [
+        "year = 2024\nprevious = year - 1",
+        "year = 2024\nprevious = year - 1\nglobals().update(year=0)",
+        "é = 'é'; year = 2024; previous = year - 1  # year = 0",
+        "%env é=1\r\nyear = (\r\n  2024\r\n)  # A comment\r\nprevious = year - 1",
+        "year, month = 2024, 1\nif month:\n    year += 1  # Fiscal\nprevious = year - 1",
+    ],
+)
+def test_what_is_derived_from_a_parameter_follows_it(source):
+    nb, names = notebook(tagged(source)), {}
+    parameters = Parameters(nb, "python")
+    parameters.apply(nb, parameters.code({"year": "2030"}))
+    exec(nb.cells[0].source.replace("%env", "#"), names)
+    assert (names["year"], names["previous"]) == (2030, 2029)
+
+
+@needs("R")
+def test_what_is_derived_from_a_parameter_follows_it_in_r(tmp_path):
+    source = "a <- ')#'; year <- 2000 +  # (\n  sum(\n24)\nprevious = year - 1; b <- nchar(a)"
+    save(tmp_path / "a.ipynb", tagged(source), md("<< previous >> << b >>"), kernel="ir")
+    assert main(["render", "a.ipynb", "-o", "a.html", "-p", "year", "2030", "-p", "a", "x"]) == 0
+    assert text_of(Path("a.html").read_bytes()) == "2029 1"
+
+
+def test_each_parameter_is_set_in_its_own_cell_and_may_start_with_a_dash(tmp_path):
+    cells = [tagged("boxes = 3"), code("cost = boxes * 10"), tagged("change = ''")]
+    save(tmp_path / "a.ipynb", *cells, md("<< boxes >> boxes cost << cost >>, << change >>."))
+    assert main(["render", "a.ipynb", "-p", "change", "-5%", "-p", "boxes", "7", "-oa.html"]) == 0
+    assert text_of(Path("a.html").read_bytes()) == "7 boxes cost 70, -5%."
+    assert main(["render", "a.ipynb", "-p", "change", "--draft", "-oa.html"]) == 64
+
+
+def test_parameters_that_a_run_would_skip_are_refused():
+    with pytest.raises(Failure, match="a run skips its cell"):
+        Parameters(notebook(tagged("#| eval: false\nx = 1")), "python")
 
 
 def test_a_decimal_comma_is_read_unless_it_may_mark_thousands():
     parameters = Parameters(notebook(tagged("x = 1.0")), "python")
-    assert parameters.code({"x": "0,125"}, has_decimal_comma=True) == "x = 0.125"
+    assert parameters.code({"x": "0,125"}, has_decimal_comma=True) == {"x": "x = 0.125"}
     with pytest.raises(WrongValue, match="thousands"):
         parameters.code({"x": "1.234"}, has_decimal_comma=True)
 

@@ -1,9 +1,19 @@
 # Runs in the user's kernel, with packages that IRkernel itself needs.
 to_json <- function(x) jsonlite::toJSON(x, auto_unbox = TRUE, digits = NA, null = "null", force = TRUE)
 
+# R would print 1234567.89 as 1234568, and 100000 as 1e+05.
+as_text <- function(value) {
+  if (!is.numeric(value) || is.object(value)) return(format(value, trim = TRUE, justify = "none"))
+  size <- abs(value[is.finite(value) & value != 0])
+  # A number that ends is shown in full, and one such as 1/3 with R's usual digits.
+  ends <- all(sprintf("%.15g", size) == sprintf("%.13g", size) | size == signif(size, 14))
+  is_fixed <- all(size >= 1e-4 & size < 1e15)
+  format(value, trim = TRUE, digits = if (ends) 15, scientific = if (is_fixed) FALSE else NA)
+}
+
 as_display <- function(value) {
   if (is.null(value) || (is.atomic(value) && is.null(dim(value)))) {
-    text <- if (is.null(value)) "NULL" else format(value, trim = TRUE, justify = "none")
+    text <- if (is.null(value)) "NULL" else as_text(value)
     return(list(data = list("text/plain" = paste(text, collapse = ", "))))
   }
   # Printing is what draws a ggplot or a lattice plot.

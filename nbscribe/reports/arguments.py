@@ -12,6 +12,8 @@ DEFAULT_MAX_VALUE_SIZE = 5.0
 REPORT_KINDS = ("docx", "pdf", "html")
 
 _DEFAULT_TIMEOUT = 600
+#: No argument of a program can hold this.
+_VALUE_MARK = "\0"
 
 
 class Exit(IntEnum):
@@ -60,7 +62,7 @@ def parse_arguments(argv: list[str]) -> argparse.Namespace:
     )
     _add_run_flags(execute, "store errors, go on, and exit with 0")
 
-    verify = add("verify", "Run a notebook afresh, and list the values that come out different.")
+    verify = add("verify", "Run a notebook afresh, and list the results that come out different.")
     _add_run_flags(verify, "go on after a code cell that fails")
     verify.add_argument("--json", action="store_true", help="print the result as JSON")
 
@@ -74,7 +76,7 @@ def parse_arguments(argv: list[str]) -> argparse.Namespace:
         "freeze", "Write a copy whose values are ordinary markdown.", "NOTEBOOK.frozen.ipynb"
     )
     freeze.add_argument(
-        "--strict", action="store_true", help="fail on a missing, failed or outdated value"
+        "--strict", action="store_true", help="fail on a missing, failed or outdated result"
     )
 
     convert = add(
@@ -89,7 +91,7 @@ def parse_arguments(argv: list[str]) -> argparse.Namespace:
         help='convert {{ x }} even if no cell has "variables" metadata',
     )
 
-    options = parser.parse_args(argv)
+    options = parser.parse_args(_with_values_marked(argv, render))
     command = commands.choices[options.command]
     if getattr(options, "output", None) and len(options.notebooks) > 1:
         command.error("--output takes one notebook")
@@ -107,6 +109,17 @@ def parse_arguments(argv: list[str]) -> argparse.Namespace:
     return options
 
 
+def _with_values_marked(argv: list[str], render: argparse.ArgumentParser) -> list[str]:
+    """Keep argparse from taking the value in `-p x -5%` for a flag that it does not know."""
+    words = list(argv)
+    end = words.index("--") if "--" in words else len(words)
+    for at in range(2, end) if words[:1] == ["render"] else ():
+        is_flag = words[at].partition("=")[0] in render._option_string_actions
+        if words[at - 2] in ("-p", "--parameter") and not is_flag:
+            words[at] = _VALUE_MARK + words[at]
+    return words
+
+
 def _add_render_flags(command: argparse.ArgumentParser) -> None:
     command.add_argument("--execute", action="store_true", help="run the notebook first")
     command.add_argument(
@@ -115,6 +128,7 @@ def _add_render_flags(command: argparse.ArgumentParser) -> None:
         dest="parameters",
         metavar=("NAME", "VALUE"),
         nargs=2,
+        type=lambda word: word.removeprefix(_VALUE_MARK),
         action="append",
         default=[],
         help='run it with another value for a name in the cell tagged "parameters"',
@@ -131,7 +145,7 @@ def _add_render_flags(command: argparse.ArgumentParser) -> None:
     command.add_argument(
         "--draft",
         action="store_true",
-        help="let missing, failed and outdated values and broken references through",
+        help="let missing, failed and outdated results and broken references through",
     )
 
 

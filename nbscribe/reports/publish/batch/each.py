@@ -19,7 +19,7 @@ from .rows import Row, read_table
 @dataclass(frozen=True)
 class _Task:
     row: Row
-    code: str
+    code: dict[str, str]
     file: Path
 
 
@@ -44,7 +44,7 @@ def render_each(
         try:
             if row.defect:
                 raise ValueError(row.defect)
-            code = parameters.code(given, table.has_decimal_comma) + "\n" + parameters.code(fixed)
+            code = parameters.code(given, table.has_decimal_comma) | parameters.code(fixed)
             tasks.append(_Task(row, code, names.claim({**row.texts, **fixed}, row.number)))
         except (ValueError, OSError) as error:
             failures[row.number] = str(error)
