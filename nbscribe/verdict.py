@@ -179,8 +179,8 @@ class Judge:
             it.index: count
             for it in self.cells
             if isinstance(count := it.cell.get("execution_count"), int)
-            # The count of a cell that headless runs skip belongs to another run.
-            if it.has_run == has_run and not it.place.is_skipped
+            # A cell that headless runs skip, or an empty one, keeps the count of another run.
+            if it.has_run == has_run and not it.place.is_skipped and it.cell.source.strip()
         }
         highest = accumulate(counts.values(), max)
         lowest = reversed([*accumulate(reversed(counts.values()), min)])

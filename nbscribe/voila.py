@@ -4,21 +4,32 @@ from typing import Any
 
 from nbformat import NotebookNode
 
+from nbscribe.origin import LAST_TAG
+from nbscribe.reports.features import tag_for_nbclient
 from nbscribe.syntax.tokenizer import find_expressions
-from nbscribe.values import expressions_enabled, take_values
+from nbscribe.values import expressions_enabled, remove_records
+from nbscribe.verdict import refuse_conflicts
 
 
 def prelaunch_hook(request: object, notebook: NotebookNode, cwd: str) -> NotebookNode:
     """For `VoilaConfiguration.prelaunch_hook`. It needs a Python kernel that has nbscribe."""
+    refuse_conflicts(notebook)
+    tag_for_nbclient(notebook)
     language = notebook.metadata.get("kernelspec", {}).get("language", "python")
+    in_turn: list[NotebookNode] = []
+    # Voilà sends each cell to the page as soon as it has run, so these can only come at the end.
+    last: list[NotebookNode] = []
     for cell in notebook.cells:
         # Stored values would stand beside the outputs of another run.
-        take_values(cell)
+        remove_records(cell)
         has_expressions = cell.cell_type == "markdown" and find_expressions(cell.source)
-        if has_expressions and language == "python" and expressions_enabled(notebook):
+        is_live = has_expressions and language == "python" and expressions_enabled(notebook)
+        if is_live:
             arguments = f"{cell.source!r}, {cell.pop('attachments', {})!r}"
             source = f"__import__('nbscribe.voila').voila._show({arguments})"
             cell.update(cell_type="code", source=source, outputs=[], execution_count=None)
+        (last if is_live and LAST_TAG in cell.metadata.get("tags", []) else in_turn).append(cell)
+    notebook.cells = in_turn + last
     return notebook
 
 

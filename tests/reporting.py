@@ -13,12 +13,14 @@ from nbformat.v4 import new_markdown_cell, new_notebook, new_raw_cell
 from traitlets.config import Config
 
 from nbscribe.hookup import add_hook
-from nbscribe.values import read_value, text_value, write_value
+from nbscribe.origin import Origin, origin_output, places_of
+from nbscribe.values import is_stored_value, read_value, text_value, with_origin, write_value
 
 PIXEL = (
     "iVBORw0KGgoAAAANSUhEUgAAAAEAAAABCAYAAAAfFcSJAAAA"
     "DUlEQVR42mP8z8DwHwAFBQIAX8jx0gAAAABJRU5ErkJggg=="
 )
+CONFLICT = "<<<<<<< ours\nIt is 40.\n=======\nIt is 55.\n>>>>>>> theirs"
 SVG = '<svg xmlns="http://www.w3.org/2000/svg" width="9" height="9"><path d="M0 0H9V9z"/></svg>'
 TABLE = """<div>
 <style scoped>
@@ -61,6 +63,23 @@ def md(source, **values):
     return cell
 
 
+def tagged(cell, *tags):
+    cell.metadata.tags = list(tags)
+    return cell
+
+
+def recorded(nb, files=None, origin=None):
+    """`nb`, with the origins that a run would have given its results, or else with `origin`."""
+    for cell, place in zip(nb.cells, places_of(nb.cells), strict=True):
+        if cell.get("outputs"):
+            record = origin_output(Origin(origin or place.outputs.whole, files or {}))
+            cell.outputs.append(nbformat.from_dict(record))
+        for text, value in cell.get("attachments", {}).items():
+            if is_stored_value(value):
+                cell.attachments[text] = with_origin(value, origin or place.prose.whole, files)
+    return nb
+
+
 def rest(source):
     return new_raw_cell(source, metadata={"raw_mimetype": "text/restructuredtext"})
 
@@ -86,12 +105,13 @@ def texts(cell):
     }
 
 
-def export(format, nb, **settings):
+def export(format, nb, folder=None, **settings):
     """Export in this process, with the configuration that the wheel installs."""
     config = Config()
     add_hook(config)
     config.merge(Config(settings))
     resources = {"metadata": {"name": "report"}, "output_files_dir": "my files"}
+    resources["metadata"] |= {"path": str(folder)} if folder else {}
     return get_exporter(format)(config=config).from_notebook_node(nb, resources)
 
 

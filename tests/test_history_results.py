@@ -218,6 +218,18 @@ async def test_lost_values_are_those_of_the_same_code(call, save):
     assert await lost() == []
 
 
+@pytest.mark.parametrize("is_of_a_release", [False, True])
+async def test_lost_values_of_text_on_top_are_those_of_all_the_code(call, save, is_of_a_release):
+    code = new_code_cell("x = 21")
+    whole = extend_origin(NO_CODE, code)
+    value = with_origin(write_value(text_value("21")), NO_CODE if is_of_a_release else whole)
+    save(new_markdown_cell("<< x >>", attachments={"<< x >>": value}), code)
+    await call("POST")
+    save(new_markdown_cell("<< x >>"), code)
+    [lost] = (await call("GET", route="lost-values"))["values"]
+    assert (lost["text"], lost["above"]) == ("<< x >>", whole)
+
+
 def test_the_oldest_results_of_other_code_make_room(tmp_path, monkeypatch):
     monkeypatch.setattr(limits, "MAX_SUPERSEDED_BYTES", 1500)
     cells = [entry("", "a" * 2000), *(entry("", x * 1000, superseded=True) for x in "bc")]

@@ -6,9 +6,12 @@ import pytest
 from bs4 import BeautifulSoup
 from jupyter_server.auth import Authorizer
 from nbformat.v4 import new_code_cell, new_output
-from reporting import PIXEL, md, notebook, rest, save, words
+from rendering import shows
+from reporting import CONFLICT, PIXEL, md, notebook, recorded, rest, save, words
 from tornado.httpclient import HTTPClientError
 
+from nbscribe.hookup import add_hook
+from nbscribe.kernels.observer.digests import digest_of
 from nbscribe.reports import handlers
 from nbscribe.reports.publish import process
 
@@ -98,7 +101,7 @@ async def test_refusals(call, jp_serverapp, http_server_client, jp_base_url, mon
         def is_authorized(self, *_):
             return False
 
-    for route in ROUTES:
+    for route in [*ROUTES, "inputs"]:
         assert await status_of(call(route, {"nbformat": 4})) == 400
         assert await status_of(call(route, notebook(), "gone.ipynb")) == 404
         url = f"{jp_base_url}nbscribe/{route}/a.ipynb"
@@ -106,8 +109,65 @@ async def test_refusals(call, jp_serverapp, http_server_client, jp_base_url, mon
     monkeypatch.setattr(handlers, "MAX_NOTEBOOK_MB", 0)
     assert await status_of(call("preview", notebook())) == 413
     jp_serverapp.web_app.settings["authorizer"] = Nobody()
-    for route in ROUTES:
+    for route in [*ROUTES, "inputs"]:
         assert await status_of(call(route, notebook())) == 403
+
+
+@pytest.mark.parametrize("route", ["freeze", "preview", "report"])
+async def test_every_route_gives_one_verdict_and_looks_only_within_the_root(
+    call, jp_root_dir, route
+):
+    for folder in (jp_root_dir, jp_root_dir.parent):
+        (folder / "a.csv").write_text("new")
+    cell = shows({"text/plain": "1"}, source="nbscribe.open('a.csv')")
+    options = {"data": {"a.csv": {"type": "text", "content": "old"}}, "version": 1}
+    nb = recorded(notebook(cell, nbscribe=options), {"a.csv": "old", "../a.csv": "old"})
+    problems = (await call(route, nb))["problems"]
+    assert problems[0] == "cell 1: its output is outdated: a.csv has changed"
+    nb.cells[0].outputs.pop()
+    outside, copy = (await call(route, recorded(nb, {"../a.csv": "old"})))["problems"]
+    assert outside.startswith("../a.csv: it is outside the server's root folder")
+    assert copy.startswith("cell 1: a.csv: the file differs from the notebook's copy")
+
+
+async def test_no_route_exports_a_conflict(call):
+    for route in ("freeze", "preview"):
+        assert await status_of(call(route, notebook(md(CONFLICT)))) == 409
+    error = "cell 1: it has an unresolved merge conflict"
+    assert await call("report", notebook(md(CONFLICT))) == {"error": error, "problems": []}
+
+
+async def test_nbconvert_in_the_server_looks_only_within_the_root(
+    jp_fetch, jp_root_dir, jp_serverapp, caplog
+):
+    add_hook(jp_serverapp.config)
+    (jp_root_dir.parent / "a.csv").write_text("new")
+    nb = recorded(notebook(shows({"text/plain": "1"})), {"../a.csv": "old"})
+    (jp_root_dir / "a.ipynb").write_text(json.dumps(nb))
+    await jp_fetch("nbconvert", "markdown", "a.ipynb")
+    assert "../a.csv: it is outside the server's root folder" in caplog.text
+
+
+async def test_the_digests_of_inputs(jp_fetch, jp_root_dir, jp_serverapp):
+    async def ask(names, path="in/a.ipynb"):
+        body = json.dumps({"names": names})
+        answer = await jp_fetch("nbscribe", "inputs", path, method="POST", body=body)
+        return json.loads(answer.body)["digests"]
+
+    folder = jp_root_dir / "in"
+    folder.mkdir()
+    allowed, others = ["a.ipynb", "../b.csv", "./"], ["../../out.csv", ".hidden"]
+    for name in [*allowed[:2], *others]:
+        save(folder / name)
+    digests = await ask([*allowed, *others, "gone.csv"])
+    assert {name: it for name, it in digests.items() if it} == {
+        name: digest_of(str(folder), name) for name in allowed
+    }
+    assert len(digests) == 6
+    assert "inputs" in jp_serverapp.web_app.settings["page_config_data"]["nbscribeRoutes"]
+    for names in ("a", [1], ["a"] * 1001):
+        assert await status_of(ask(names)) == 400
+    assert await status_of(ask([], "gone.ipynb")) == 404
 
 
 @pytest.fixture

@@ -10,7 +10,7 @@ from nbclient.output_widget import OutputWidget
 from nbformat.v4 import new_code_cell as code
 from nbformat.v4 import new_output, new_raw_cell
 from rendering import text_of
-from reporting import export, md, needs, notebook, run, save, texts
+from reporting import export, md, needs, notebook, run, save, tagged, texts
 
 from nbscribe.captions import prose_of
 from nbscribe.origin import STOPPED, outputs_origin, places_of, value_origin
@@ -24,11 +24,6 @@ EXECUTE = {"ExecutePreprocessor": {"enabled": True}}
 #: Seconds after which a wait is taken to be endless.
 NEVER = 60
 HINT = 'If code below defines it, give this cell the tag "evaluate-last"'
-
-
-def tagged(cell, *tags):
-    cell.metadata.tags = list(tags)
-    return cell
 
 
 def execute(file, *flags):

@@ -10,6 +10,7 @@ from nbscribe.origin import CodeAbove, code_above
 from nbscribe.reports.render.cells import write_values
 from nbscribe.reports.render.targets import HtmlTarget
 from nbscribe.reports.run.kernelcode import Request, build_requests, read_results
+from nbscribe.syntax.conflicts import has_conflict
 from nbscribe.syntax.mathspans import find_math
 from nbscribe.values import read_value, write_value
 
@@ -27,6 +28,11 @@ def test_values_in_math(case):
     spans = find_math(cell.source)
     assert [cell.source[span.start : span.end] for span in spans] == case["formulas"]
     assert "{" not in cell.source or case["formulas"]
+
+
+@each(load_cases("conflicts.json"))
+def test_conflicts(case):
+    assert has_conflict(case["source"], case["type"]) == case["conflict"]
 
 
 @each(load_cases("kernel-requests.json"))

@@ -2,7 +2,9 @@ import json
 
 import nbformat
 from nbformat.v4 import new_code_cell as code
-from reporting import md, run, save
+from nbformat.v4 import new_output
+from rendering import shows
+from reporting import PIXEL, md, notebook, recorded, run, save, tagged
 
 from nbscribe.reports.cli import main
 
@@ -60,3 +62,57 @@ noise = pd.Series([random.random() for _ in range(9)])"""
     (line,) = capsys.readouterr().out.splitlines()
     assert "<< df.style >>: x 0 1204 1 0 " in line
     assert "... → x 0 1311 1 0 " in line
+
+
+def verify(file, capsys, *flags):
+    status = main(["verify", str(file), *flags])
+    said = capsys.readouterr()
+    return status, said.out.replace(f"{file}: ", ""), said.err
+
+
+def test_tables_and_printed_text_are_compared_where_a_report_shows_them(tmp_path, capsys):
+    cells = [
+        code("import pandas as pd, sys, uuid; n = int(open('n').read())"),
+        code("pd.DataFrame({'pay': [n]}).style"),
+        code("print('n is', n)"),
+        code("if n > 1: print('late')"),
+        code("print(object(), uuid.uuid4(), uuid.uuid4().hex); print(n, file=sys.stderr)"),
+        code("#| verify: false\nprint(n)"),
+        tagged(code("print(n)"), "skip-verify"),
+        tagged(md("<< n >>"), "skip-verify"),
+        code("#| output: false\nprint(n)"),
+        code("#| warning: true\nprint(n, file=sys.stderr)"),
+    ]
+    file = save(tmp_path / "a.ipynb", *cells)
+    (tmp_path / "n").write_text("1")
+    assert main(["execute", "-q", str(file)]) == 0
+    assert verify(file, capsys, "-q") == (0, "", "")
+    (tmp_path / "n").write_text("2")
+    status, listed, _ = verify(file, capsys)
+    assert status == 1
+    assert listed.splitlines() == [
+        "cell 2: its output: pay 0 1 → pay 0 2",
+        "cell 3: its output: n is 1 → n is 2",
+        'cell 4: its output: "" → late',
+        "cell 10: its output: 1 → 2",
+    ]
+    [verdict] = json.loads(verify(file, capsys, "--json")[1])["notebooks"]
+    assert (verdict["ok"], verdict["values"], len(verdict["outputs"])) == (False, [], 4)
+
+
+def test_an_outdated_figure_fails_and_outdated_text_that_holds_is_noted(tmp_path, capsys):
+    bundles = [{"text/plain": "1"}, {"image/png": PIXEL}]
+    cells = [shows(bundle, source=f"display({bundle}, raw=True)") for bundle in bundles]
+    nbformat.write(recorded(notebook(*cells), origin="other"), tmp_path / "a.ipynb")
+    status, listed, said = verify(tmp_path / "a.ipynb", capsys)
+    assert (status, listed[:30], listed.count("\n")) == (1, "cell 2: its output is outdated", 1)
+    assert "cell 1: its output is outdated" in said
+
+
+def test_what_was_scrubbed_is_not_compared_and_a_fresh_clone_is_told_what_to_do(tmp_path, capsys):
+    printing = code("print(1); display('large')")
+    status, _, said = verify(save(tmp_path / "a.ipynb", printing, md("<< 2 >>")), capsys)
+    assert status == 1 and "In CI, check that it runs with `nbscribe execute`" in said
+    printing.outputs = [new_output("stream", text="1\n")]
+    file = save(tmp_path / "a.ipynb", printing, code("3"), md("<< 2 >>", **{"2": "2"}))
+    assert verify(file, capsys, "-q") == (0, "", "")

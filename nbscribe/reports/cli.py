@@ -19,10 +19,16 @@ from nbscribe.verdict import Conflicted, Judge, refuse_conflicts
 from .arguments import Exit, Failure, parse_arguments
 from .freeze import freeze
 from .notebookfile import MAX_NOTEBOOK_MB, MalformedNotebook, parse_notebook, write_notebook
-from .verify import Difference, compare
+from .verify import Comparison
 
 if TYPE_CHECKING:
     from .run.runner import Outcome
+
+_NOTHING_STORED = (
+    "it has no stored results to compare with, as in a fresh clone. In CI, check that it runs "
+    "with `nbscribe execute` or `nbscribe render --execute`, or commit its results with the scrub "
+    "options keepInlineValues and keepOutputs"
+)
 
 
 def main(argv: list[str]) -> int:
@@ -48,7 +54,7 @@ def main(argv: list[str]) -> int:
             code = commands[options.command](file, options)
         except (Failure, Conflicted) as failure:
             _say(file, failure)
-            verdicts.append(_verdict(file, [], failure))
+            verdicts.append(_verdict(file, str(failure)))
             code = failure.code if isinstance(failure, Failure) else Exit.FAILED
         except KeyboardInterrupt:
             is_batch = getattr(options, "each", None)
@@ -91,30 +97,34 @@ def _verify(verdicts: list[dict[str, Any]], file: Path, options: argparse.Namesp
     refuse_conflicts(stored)
     fresh = copy.deepcopy(stored)
     outcome = _run(fresh, file, options, keeps_unanswered_values=False)
-    differences = [
-        difference
-        for index in outcome.evaluated
-        for difference in compare(stored.cells[index], fresh.cells[index], index)
-    ]
-    verdicts.append(_verdict(file, differences, outcome.stopped_by))
+    found = Comparison(stored, fresh, outcome, InputFiles(file.parent))
+    errors = [*filter(None, [outcome.stopped_by]), *found.stale_copies]
+    verdicts.append(_verdict(file, "; ".join(map(str, errors)) or None, found))
+    differences = sorted(found.values + found.outputs, key=lambda it: it.cell)
     for difference in () if options.json else differences:
         print(f"{file}: {difference}", flush=True)
+    for problem in found.outdated + errors:
+        _say(file, problem)
     if outcome.stopped_by:
-        _say(file, outcome.stopped_by)
-        _say(file, "the run stopped there, so no later value was checked")
-    elif not differences and not options.quiet:
-        _say(
-            file, "all values hold" if outcome.evaluated else "it runs, and has no values to check"
-        )
-    return Exit.FAILED if differences or outcome.stopped_by else Exit.OK
+        _say(file, "the run stopped there, so no later result was checked")
+    if found.unstored and not found.compared:
+        _say(file, _NOTHING_STORED)
+    if found.outdated:
+        _say(file, "what is outdated came out the same; `nbscribe execute` makes it current")
+    if not differences and not errors and not options.quiet:
+        held = "all values hold" if outcome.evaluated else "all outputs hold"
+        _say(file, held if found.compared else "it runs, and has no values to check")
+    return Exit.FAILED if differences or errors else Exit.OK
 
 
-def _verdict(file: Path, differences: list[Difference], error: object) -> dict[str, Any]:
+def _verdict(file: Path, error: str | None, found: Comparison | None = None) -> dict[str, Any]:
+    values, outputs = (found.values, found.outputs) if found else ([], [])
     return {
         "path": str(file),
-        "ok": not differences and error is None,
-        "error": None if error is None else str(error),
-        "values": [*map(asdict, differences)],
+        "ok": not values and not outputs and error is None,
+        "error": error,
+        "values": [*map(asdict, values)],
+        **({"outputs": [*map(asdict, outputs)]} if outputs else {}),
     }
 
 

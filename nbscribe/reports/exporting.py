@@ -5,14 +5,14 @@ from pathlib import PurePath
 from typing import Any
 from urllib.parse import quote
 
-from nbconvert.exporters import HTMLExporter, SlidesExporter
+from nbconvert.exporters import HTMLExporter, NotebookExporter, SlidesExporter
 from nbconvert.preprocessors import Preprocessor
 from nbconvert.utils.exceptions import ConversionException
 from nbformat import NotebookNode
 from traitlets import Bool
 
 from nbscribe.inputs import InputFiles
-from nbscribe.values import expressions_enabled, take_values
+from nbscribe.values import expressions_enabled, remove_records, take_values
 from nbscribe.verdict import Judge
 
 from .chartoutputs import write_charts
@@ -54,6 +54,10 @@ class InlineValuesPreprocessor(Preprocessor):
             warnings += write_charts(nb, numbers, is_html=isinstance(target, HtmlTarget))
         else:
             warnings = judge.stale_copies() if any(it.has_run for it in judge.cells) else []
+            # A template of the user's own may show outputs.
+            for cell in () if isinstance(self.parent, NotebookExporter) else nb.cells:
+                if cell.cell_type == "code":
+                    remove_records(cell)
         if isinstance(target, RstTarget):
             join_as_rst(nb, getattr(self.parent, "output_mimetype", ""))
         name = resources.get("metadata", {}).get("name") or "notebook"

@@ -31,14 +31,19 @@ def uses_writing_features(notebook: NotebookNode) -> bool:
 
 def allowed_to_fail(cells: Sequence[NotebookNode]) -> list[bool]:
     """For each cell, whether its author expects an error, which then stops and outdates nothing."""
-    execute = read_front_matter(_opening_text(cells))[0].get("execute")
-    by_default = isinstance(execute, dict) and read_flag(execute.get("error")) is True
+    return [
+        cell.cell_type == "code" and (is_set or _ERROR_TAG in cell.metadata.get("tags", []))
+        for cell, is_set in zip(cells, option_flags(cells, "error"), strict=True)
+    ]
 
-    def may_fail(cell: NotebookNode) -> bool:
-        own = read_flag(read_options(cell.source)[0].get("error"))
-        return _ERROR_TAG in cell.metadata.get("tags", []) or (by_default if own is None else own)
 
-    return [cell.cell_type == "code" and may_fail(cell) for cell in cells]
+def option_flags(cells: Sequence[NotebookNode], name: str) -> list[bool]:
+    """For each cell, whether its own options turn `name` on, or else the front matter does."""
+    fields = read_front_matter(_opening_text(cells))[0]
+    execute = fields.get("execute")
+    by_default = read_flag({**fields, **(execute if isinstance(execute, dict) else {})}.get(name))
+    flags = (read_flag(read_options(cell.source)[0].get(name)) for cell in cells)
+    return [bool(by_default if own is None else own) for own in flags]
 
 
 def tag_for_nbclient(notebook: NotebookNode) -> None:

@@ -10,6 +10,7 @@ from nbscribe.captions import prose_of
 from nbscribe.reports.features import allowed_to_fail
 from nbscribe.reports.outline import REST_MIMES, raw_format
 from nbscribe.reports.problems import Problem, lookalikes
+from nbscribe.reports.shown import shown_outputs
 from nbscribe.syntax.celloptions import (
     Caption,
     caption_of,
@@ -104,7 +105,8 @@ class Body:
         results = kernel_outputs(cell)
         if not results and cell.get("execution_count") is None and cell.source.strip():
             self._unrun.append(index)
-        outputs = "".join(self._displays.outputs(results, self._flag("warning", options)))
+        shown = shown_outputs(cell, self._flag("warning", options))
+        outputs = "".join(self._displays.outputs(shown))
         if outputs:
             self._shown.append(self._judge.cells[index])
         caption = caption_of(cell)

@@ -9,9 +9,10 @@ from itertools import groupby
 from nbformat import NotebookNode
 
 from nbscribe.inputs import Unreadable
-from nbscribe.reports.charts import Chart, NoPicture, find_chart, is_chart_setup
+from nbscribe.reports.charts import Chart, NoPicture, find_chart
 from nbscribe.reports.render.escaping import escape_commonmark, printable
 from nbscribe.reports.render.images import PDF, SVG, UnusableForm, image_of
+from nbscribe.reports.shown import WIDGET, as_printed, is_machinery, is_plot_object
 from nbscribe.syntax.tex import bare_formula
 from nbscribe.values import Display, join_lines, parse_value, plain_text
 
@@ -26,13 +27,6 @@ from .soup import elements
 from .tree import attributes, node
 
 _IMAGES = (SVG, "image/png", "image/jpeg", "image/gif", "image/webp", PDF)
-_WIDGET = "application/vnd.jupyter.widget-view+json"
-#: What a plotting call returns, and nobody means to show.
-_PLOT_OBJECT = re.compile(
-    r"<(?:Axes\w*(?::| *>)|Figure size|\w+Container object|(?:matplotlib|mpl_toolkits|seaborn)\.)"
-    r"|^[\[(]*Text\([-\d]|<ggplot:"
-)
-_PROGRESS_BAR = re.compile(r"\d+%\||\dit \[|it/s\]")
 _IMAGE_TAG = re.compile("<(?:img|svg|table)", re.IGNORECASE)
 
 
@@ -43,9 +37,8 @@ class Displays:
         self.fragments = Fragments(job, medium)
         self.prose = Prose(job, self.fragments, references, self._value)
 
-    def outputs(self, outputs: list[NotebookNode], shows_warnings: bool) -> Iterator[str]:
-        """HTML for each output that a reader should see."""
-        shown = [output for output in outputs if shows_warnings or output.get("name") != "stderr"]
+    def outputs(self, shown: list[NotebookNode]) -> Iterator[str]:
+        """HTML for each output."""
         for is_stream, group in groupby(shown, lambda output: output.output_type == "stream"):
             if is_stream:
                 yield self.preformatted("".join(join_lines(item.get("text")) for item in group))
@@ -53,11 +46,9 @@ class Displays:
                 yield from map(self._output, group)
 
     def preformatted(self, text: str, language: str = "") -> str:
-        # A carriage return writes over its line, as a progress bar does.
-        lines = [line.rstrip("\r").rpartition("\r")[2] for line in text.split("\n")]
-        text = "\n".join(printable(line.expandtabs()).rstrip() for line in lines).strip("\n")
+        text = as_printed(text)
         code = node("CodeBlock", [attributes("", *filter(None, [language])), text])
-        return self._job.slots.block([code], 2 * max(map(len, lines))) if text else ""
+        return self._job.slots.block([code], 2 * max(map(len, text.split("\n")))) if text else ""
 
     def _output(self, output: NotebookNode) -> str:
         if output.output_type == "error":
@@ -72,7 +63,7 @@ class Displays:
         if rich is not None:
             return f"<div>{rich}</div>" if rich else ""
         text = plain_text(display)
-        return "" if _PLOT_OBJECT.search(text) else self.preformatted(text)
+        return "" if is_plot_object(text) else self.preformatted(text)
 
     def _value(self, display: Display) -> str:
         rich = self._rich(display, is_alone=False)
@@ -82,7 +73,7 @@ class Displays:
         """`None` if the text is all there is to show."""
         data = display["data"]
         has_image = any(map(data.get, _IMAGES))
-        if is_chart_setup(data) or (_WIDGET in data and _PROGRESS_BAR.search(plain_text(display))):
+        if is_machinery(data):
             return ""
         if chart := find_chart(data):
             if isinstance(self._medium, WebPage):
@@ -98,9 +89,9 @@ class Displays:
         if "application/json" in data:
             return self.preformatted(json.dumps(data["application/json"], indent=2))
         others = sorted({mime for mime in data if data[mime] != ""} - {"text/plain", "text/latex"})
-        if _WIDGET in data:
+        if WIDGET in data:
             subject, obstacle = "a widget", "it needs a running kernel"
-        if not others or (not is_alone and _WIDGET in data):
+        if not others or (not is_alone and WIDGET in data):
             return None
         note = self._job.note(subject, obstacle or f"a report cannot hold {others[0]}")
         is_telling = is_alone and not re.match(r"<|\w+\(|$", plain_text(display))
