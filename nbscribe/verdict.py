@@ -21,6 +21,7 @@ from nbscribe.origin import (
     places_of,
     value_origin,
 )
+from nbscribe.reports.arguments import Exit, Failure
 from nbscribe.reports.problems import Problem
 from nbscribe.syntax.conflicts import has_conflict
 from nbscribe.values import Value, describe_failure, kernel_outputs, lacks_name
@@ -43,12 +44,8 @@ _STALE_COPY = (
 )
 
 
-class Conflicted(Exception):
-    """Nothing may be made of a notebook while it has an unresolved conflict."""
-
-    def __init__(self, problems: list[Problem]) -> None:
-        super().__init__("; ".join(map(str, problems)))
-        self.problems = problems
+class Conflicted(Failure):
+    """Nothing is made of a notebook while it has an unresolved conflict, not even a draft."""
 
 
 def refuse_conflicts(notebook: NotebookNode) -> None:
@@ -59,7 +56,7 @@ def refuse_conflicts(notebook: NotebookNode) -> None:
         if has_conflict(cell.source, cell.cell_type)
     ]
     if problems:
-        raise Conflicted(problems)
+        raise Conflicted(Exit.FAILED, "; ".join(map(str, problems)))
 
 
 @dataclass

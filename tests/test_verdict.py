@@ -93,6 +93,10 @@ def test_a_record_alone_is_no_output():
     assert "the table is not shown: its cell has no output" in said(render("html", *nb.cells))
 
 
+def test_a_cell_that_is_not_meant_to_run_may_lack_an_output():
+    assert said(render("html", code("#| eval: false\nx"))) == ""
+
+
 def test_a_disordered_result_is_outdated_although_its_code_is_the_same():
     reason = "its output is outdated: it is not what a run from the top would give"
     assert judged(recorded(notebook(table()), origin=DISORDERED)) == ([reason], [])

@@ -14,7 +14,7 @@ from typing import TYPE_CHECKING, Any
 from nbformat import NotebookNode
 
 from nbscribe.inputs import InputFiles
-from nbscribe.verdict import Conflicted, Judge, refuse_conflicts
+from nbscribe.verdict import Judge, refuse_conflicts
 
 from .arguments import Exit, Failure, parse_arguments
 from .freeze import freeze
@@ -52,10 +52,10 @@ def main(argv: list[str]) -> int:
     for file in options.notebooks:
         try:
             code = commands[options.command](file, options)
-        except (Failure, Conflicted) as failure:
+        except Failure as failure:
             _say(file, failure)
             verdicts.append(_verdict(file, str(failure)))
-            code = failure.code if isinstance(failure, Failure) else Exit.FAILED
+            code = failure.code
         except KeyboardInterrupt:
             is_batch = getattr(options, "each", None)
             _say(file, f"interrupted; nothing {'more ' if is_batch else ''}was written")

@@ -103,7 +103,8 @@ class Body:
         if not shows_outputs(cell, options):
             return ""
         results = kernel_outputs(cell)
-        if not results and cell.get("execution_count") is None and cell.source.strip():
+        is_to_run = cell.source.strip() and not self._judge.cells[index].place.is_skipped
+        if is_to_run and not results and cell.get("execution_count") is None:
             self._unrun.append(index)
         shown = shown_outputs(cell, self._flag("warning", options))
         outputs = "".join(self._displays.outputs(shown))

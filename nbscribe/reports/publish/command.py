@@ -6,11 +6,12 @@ from pathlib import Path
 from nbformat import NotebookNode
 
 from nbscribe.reports.arguments import Exit, Failure
+from nbscribe.verdict import refuse_conflicts
 
 from .batch.each import render_each
 from .batch.filenames import FileNames
 from .batch.parameters import Parameters
-from .errors import Refusal, check_resolved
+from .errors import Refusal
 from .publisher import Publisher
 from .tools import find_pandoc
 
@@ -18,7 +19,7 @@ from .tools import find_pandoc
 def render(notebook: NotebookNode, file: Path, options: argparse.Namespace) -> Exit:
     """Changes `notebook`, but never its file. Raises `Failure`."""
     find_pandoc()
-    check_resolved(notebook)
+    refuse_conflicts(notebook)
     publisher = Publisher(notebook, file, options)
     output = publisher.output
     given: dict[str, str] = dict(options.parameters)

@@ -18,11 +18,11 @@ from nbscribe.reports.frontmatter import (
 from nbscribe.reports.problems import Problem
 from nbscribe.syntax.candidates import find_candidates
 from nbscribe.values import expressions_enabled
-from nbscribe.verdict import Judge
+from nbscribe.verdict import Judge, refuse_conflicts
 
 from .anchors import connect_links
 from .body import Body
-from .errors import Refusal, check_resolved
+from .errors import Refusal
 from .files import Files
 from .job import Job
 from .media.medium import Medium, Paged
@@ -54,7 +54,7 @@ def make_report(
 ) -> Report:
     """`notebook` as one of `MEDIA`. It runs no code. Raises `Failure`."""
     find_pandoc()
-    check_resolved(notebook)
+    refuse_conflicts(notebook)
     judge = Judge(notebook, files)
     notebook, fields, doubts = _take_front_matter(notebook, judge)
     options = Options(fields, notebook.metadata, kind)
