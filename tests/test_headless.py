@@ -59,15 +59,16 @@ def test_a_failing_expression_is_named_and_stored(tmp_path, capsys):
 
 
 def test_a_failing_cell_stops_the_run_and_leaves_no_old_value(tmp_path, capsys):
-    file = save(tmp_path / "a.ipynb", md("<< 1 >>"), code("oops"), md("<< a >>", a="old"))
+    cells = [code("0"), md("<< 1 >>"), code("oops"), md("<< a >>", a="old")]
+    file = save(tmp_path / "a.ipynb", *cells)
     before = file.read_bytes()
     assert (execute(file)[0], file.read_bytes()) == (1, before)
-    assert "cell 2: oops: NameError: name 'oops' is not defined" in capsys.readouterr().err
+    assert "cell 3: oops: NameError: name 'oops' is not defined" in capsys.readouterr().err
     assert execute(file, "-o", tmp_path / "b.ipynb")[0] == 1
     partial = nbformat.read(tmp_path / "b.ipynb", 4)
-    assert [texts(cell) for cell in partial.cells] == [{"1": "1"}, {}, {}]
+    assert [texts(cell) for cell in partial.cells] == [{}, {"1": "1"}, {}, {}]
     status, nb = execute(file, "--allow-errors")
-    assert (status, texts(nb.cells[2])) == (0, {"a": "NameError"})
+    assert (status, texts(nb.cells[3])) == (0, {"a": "NameError"})
 
 
 @pytest.mark.parametrize(
@@ -117,6 +118,24 @@ def test_r(tmp_path):
 
 
 @needs("R")
+def test_r_shows_a_number_that_ends_in_full(tmp_path):
+    shown = {
+        "round(1234567.891, 2)": "1234567.89",
+        "round(123456789012.341, 2)": "123456789012.34",
+        "100000": "100000",
+        "100000L": "100000",
+        "0.1 + 0.2": "0.3",
+        "1 / 3": "0.3333333",
+        "1e-4": "0.0001",
+        "1e-20": "1e-20",
+        "c(0, NA, -Inf)": "0, NA, -Inf",
+        'as.Date("2024-06-06")': "2024-06-06",
+    }
+    cell = md(" ".join(f"<< {each} >>" for each in shown))
+    assert texts(execute(save(tmp_path / "a.ipynb", cell, kernel="ir"))[1].cells[0]) == shown
+
+
+@needs("R")
 def test_r_asks_the_device_whether_it_has_drawn(tmp_path):
     # As on Windows, where the file is there before the first page.
     eager = "trace(grDevices::png, exit = quote(file.create(filename)), print = FALSE)"
@@ -151,7 +170,8 @@ def test_nbconvert_execute_stores_values_in_a_notebook(caplog):
     assert result.cells[1].source == "<< a >> << b >>"
     assert texts(result.cells[1]) == {"a": "1", "b": "NameError"}
     assert result.cells[2].execution_count == 2
-    assert "report: cell 2: << b >>: NameError: name 'b' is not defined" in caplog.messages
+    hint = 'If code below defines it, give this cell the tag "evaluate-last"'
+    assert f"report: cell 2: << b >>: NameError: name 'b' is not defined. {hint}" in caplog.messages
 
 
 def test_a_runner_among_the_users_preprocessors():

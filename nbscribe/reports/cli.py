@@ -13,13 +13,22 @@ from typing import TYPE_CHECKING, Any
 
 from nbformat import NotebookNode
 
+from nbscribe.inputs import InputFiles
+from nbscribe.verdict import Judge, refuse_conflicts
+
 from .arguments import Exit, Failure, parse_arguments
 from .freeze import freeze
 from .notebookfile import MAX_NOTEBOOK_MB, MalformedNotebook, parse_notebook, write_notebook
-from .verify import Difference, compare
+from .verify import Comparison
 
 if TYPE_CHECKING:
     from .run.runner import Outcome
+
+_NOTHING_STORED = (
+    "it has no stored results to compare with, as in a fresh clone. In CI, check that it runs "
+    "with `nbscribe execute` or `nbscribe render --execute`, or commit its results with the scrub "
+    "options keepInlineValues and keepOutputs"
+)
 
 
 def main(argv: list[str]) -> int:
@@ -45,7 +54,7 @@ def main(argv: list[str]) -> int:
             code = commands[options.command](file, options)
         except Failure as failure:
             _say(file, failure)
-            verdicts.append(_verdict(file, [], failure))
+            verdicts.append(_verdict(file, str(failure)))
             code = failure.code
         except KeyboardInterrupt:
             is_batch = getattr(options, "each", None)
@@ -63,7 +72,7 @@ def _execute(file: Path, options: argparse.Namespace) -> Exit:
     if not output.absolute().parent.is_dir():
         raise Failure(Exit.CANNOT_CREATE, f"cannot write {output}: its folder does not exist")
     outcome = _run(notebook, file, options)
-    for problem in outcome.problems:
+    for problem in outcome.problems + Judge(notebook, InputFiles(file.parent)).stale_copies():
         _say(file, problem)
     in_place = _is_same(file, output)
     if outcome.stopped_by:
@@ -85,32 +94,37 @@ def _execute(file: Path, options: argparse.Namespace) -> Exit:
 
 def _verify(verdicts: list[dict[str, Any]], file: Path, options: argparse.Namespace) -> Exit:
     _, stored = _read(file)
+    refuse_conflicts(stored)
     fresh = copy.deepcopy(stored)
     outcome = _run(fresh, file, options, keeps_unanswered_values=False)
-    differences = [
-        difference
-        for index in outcome.evaluated
-        for difference in compare(stored.cells[index], fresh.cells[index], index)
-    ]
-    verdicts.append(_verdict(file, differences, outcome.stopped_by))
+    found = Comparison(stored, fresh, outcome, InputFiles(file.parent))
+    errors = [*filter(None, [outcome.stopped_by]), *found.stale_copies]
+    verdicts.append(_verdict(file, "; ".join(map(str, errors)) or None, found))
+    differences = sorted(found.values + found.outputs, key=lambda it: it.cell)
     for difference in () if options.json else differences:
         print(f"{file}: {difference}", flush=True)
+    for problem in found.outdated + errors:
+        _say(file, problem)
     if outcome.stopped_by:
-        _say(file, outcome.stopped_by)
-        _say(file, "the run stopped there, so no later value was checked")
-    elif not differences and not options.quiet:
-        _say(
-            file, "all values hold" if outcome.evaluated else "it runs, and has no values to check"
-        )
-    return Exit.FAILED if differences or outcome.stopped_by else Exit.OK
+        _say(file, "the run stopped there, so no later result was checked")
+    if found.unstored and not found.compared:
+        _say(file, _NOTHING_STORED)
+    if found.outdated:
+        _say(file, "what is outdated came out the same; `nbscribe execute` makes it current")
+    if not differences and not errors and not options.quiet:
+        held = "all values hold" if outcome.evaluated else "all outputs hold"
+        _say(file, held if found.compared else "it runs, and has no values to check")
+    return Exit.FAILED if differences or errors else Exit.OK
 
 
-def _verdict(file: Path, differences: list[Difference], error: object) -> dict[str, Any]:
+def _verdict(file: Path, error: str | None, found: Comparison | None = None) -> dict[str, Any]:
+    values, outputs = (found.values, found.outputs) if found else ([], [])
     return {
         "path": str(file),
-        "ok": not differences and error is None,
-        "error": None if error is None else str(error),
-        "values": [*map(asdict, differences)],
+        "ok": not values and not outputs and error is None,
+        "error": error,
+        "values": [*map(asdict, values)],
+        **({"outputs": [*map(asdict, outputs)]} if outputs else {}),
     }
 
 
@@ -136,7 +150,7 @@ def _freeze(file: Path, options: argparse.Namespace) -> Exit:
     output = options.output or file.with_suffix(".frozen.ipynb")
     if _is_same(file, output):
         raise Failure(Exit.USAGE, "a frozen copy cannot replace its original")
-    frozen, errors, warnings = freeze(notebook)
+    frozen, errors, warnings = freeze(notebook, InputFiles(file.parent))
     for problem in errors + warnings:
         _say(file, problem)
     if errors and options.strict:

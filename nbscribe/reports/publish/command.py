@@ -6,6 +6,7 @@ from pathlib import Path
 from nbformat import NotebookNode
 
 from nbscribe.reports.arguments import Exit, Failure
+from nbscribe.verdict import refuse_conflicts
 
 from .batch.each import render_each
 from .batch.filenames import FileNames
@@ -18,6 +19,7 @@ from .tools import find_pandoc
 def render(notebook: NotebookNode, file: Path, options: argparse.Namespace) -> Exit:
     """Changes `notebook`, but never its file. Raises `Failure`."""
     find_pandoc()
+    refuse_conflicts(notebook)
     publisher = Publisher(notebook, file, options)
     output = publisher.output
     given: dict[str, str] = dict(options.parameters)
