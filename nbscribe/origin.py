@@ -5,9 +5,17 @@ from collections.abc import Iterable, Iterator, Mapping, Sequence
 from dataclasses import dataclass, replace
 from typing import Any
 
+from nbscribe.captions import prose_of
 from nbscribe.syntax.celloptions import read_flag, read_options
 from nbscribe.trust.digest import digest
-from nbscribe.values import ORIGIN_MIME, VALUE_MIME, is_origin_output, join_lines, origin_fields
+from nbscribe.values import (
+    ORIGIN_MIME,
+    VALUE_MIME,
+    is_origin_output,
+    is_stored_value,
+    join_lines,
+    origin_fields,
+)
 
 NO_CODE = "none"
 #: The result is not what a new kernel would give, although the code may be the same.
@@ -114,6 +122,19 @@ def origin_output(origin: Origin) -> dict[str, Any]:
     entry = {**origin_fields(origin.code, origin.files), "version": _VERSION}
     data = {ORIGIN_MIME: entry, "text/plain": ""}
     return {"output_type": "display_data", "data": data, "metadata": {}}
+
+
+def forget_files(cells: Iterable[Cell], names: set[str]) -> None:
+    """Take these files out of the origin of every result."""
+    for cell in cells if names else ():
+        values = filter(is_stored_value, prose_of(cell)[1].values())
+        outputs = filter(is_origin_output, cell.get("outputs", []))
+        entries = [it[VALUE_MIME] for it in values] + [it["data"][ORIGIN_MIME] for it in outputs]
+        for entry in entries:
+            if (origin := _read(entry)) and not names.isdisjoint(origin.files):
+                del entry["files"]
+                kept = {name: it for name, it in origin.files.items() if name not in names}
+                entry.update(origin_fields(origin.code, kept))
 
 
 def _read(entry: object) -> Origin | None:

@@ -52,7 +52,12 @@ export function sourceOf(cell: ICellModel): string {
 export function typedIn(cell: ICellModel): ITypedCell & { id: string } {
   const tags: unknown = cell.getMetadata('tags');
   const { id, type } = cell;
-  return { id, type, source: sourceOf(cell), tags: Array.isArray(tags) ? tags : [] };
+  return {
+    id,
+    type,
+    source: sourceOf(cell),
+    tags: Array.isArray(tags) ? tags : []
+  };
 }
 
 /** Make a cell the active one, and put the focus on it, or on a part of it if it has that. */
@@ -66,7 +71,10 @@ export async function showCell(
   const cell = notebook.widgets[index];
   await notebook.scrollToItem(index);
   await cell?.ready;
-  ((part && cell?.node.querySelector<HTMLElement>(part)) || cell?.node)?.focus();
+  (
+    (part && cell?.node.querySelector<HTMLElement>(part)) ||
+    cell?.node
+  )?.focus();
 }
 
 /** The notebook that the user is working in, if that is what they are doing. */

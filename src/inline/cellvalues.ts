@@ -92,7 +92,8 @@ export class CellValues {
     const { trust, sizeLimit } = this._notebook;
     const attachment = storedIn(this._model)[text];
     const value = cachedValue(attachment, sizeLimit);
-    const isOwn = !!value && !!this._computed.get(text)?.has(valueDigest(attachment));
+    const isOwn =
+      !!value && !!this._computed.get(text)?.has(valueDigest(attachment));
     let state: ValueState;
     let reason: IReason | undefined;
     if (this._pending.has(text)) {
@@ -106,7 +107,10 @@ export class CellValues {
       state = reason ? 'stale' : isOwn ? 'fresh' : 'cached';
     }
     const trusted = !!value && (trust ? trust.trustsValue(attachment) : isOwn);
-    const [declined, problem] = [this._declined.get(text), this._problems.get(text)];
+    const [declined, problem] = [
+      this._declined.get(text),
+      this._problems.get(text)
+    ];
     return { expression, state, value, trusted, reason, declined, problem };
   }
 
@@ -163,7 +167,10 @@ export class CellValues {
   }
 
   /** Note that the new values of these expressions have been stored, or turned down. */
-  conclude(texts: readonly string[], declined?: ReadonlyMap<string, IReason>): void {
+  conclude(
+    texts: readonly string[],
+    declined?: ReadonlyMap<string, IReason>
+  ): void {
     for (const text of texts.filter(it => this._pending.get(it) === OFFERED)) {
       this._pending.delete(text);
     }

@@ -11,24 +11,30 @@ interface IOptions extends ICommandHost {
 }
 
 /** @returns A function that runs Update Results on a given notebook. */
-export function addCommands({ runnerOf, updaterOf, ...host }: IOptions): (panel: NotebookPanel) => Promise<void> {
+export function addCommands({
+  runnerOf,
+  updaterOf,
+  ...host
+}: IOptions): (panel: NotebookPanel) => Promise<void> {
   const { app, tracker, trans } = host;
   const category = trans.__('Inline Expressions');
 
   const update = addNotebookCommand(host, 'nbscribe:update-results', {
     category,
     label: trans.__('Update Results'),
-    caption: trans.__('Run the fewest cells that bring every result up to date'),
+    caption: trans.__(
+      'Run the fewest cells that bring every result up to date'
+    ),
     execute: panel => updaterOf(panel).update(panel)
   });
   addNotebookCommand(host, 'nbscribe:refresh-values', {
     category,
     label: trans.__('Refresh Inline Values'),
     execute: async panel => {
- const runner = runnerOf(panel);
- await runner.run(runner.values.refreshable());
- runner.values.results.settle();
-}
+      const runner = runnerOf(panel);
+      await runner.run(runner.values.refreshable());
+      runner.values.results.settle();
+    }
   });
   addNotebookCommand(host, 'nbscribe:next-outdated-value', {
     category,

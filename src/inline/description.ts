@@ -12,8 +12,13 @@ export function describeValue(
 ): string {
   const kept =
     shown.declined &&
-    trans.__('It was kept, as the kernel would give a wrong one: %1', describeReason(shown.declined, trans));
-  return [describeState(shown, trans), shown.problem, kept].filter(Boolean).join(' ');
+    trans.__(
+      'It was kept, as the kernel would give a wrong one: %1',
+      describeReason(shown.declined, trans)
+    );
+  return [describeState(shown, trans), shown.problem, kept]
+    .filter(Boolean)
+    .join(' ');
 }
 
 function describeState(

@@ -34,6 +34,9 @@ export async function findDoubts(
           isInReport: true
         }))
     );
-    return [...(ofOutputs ? [ofOutputs] : []), ...ofValues].map(doubt => ({ ...doubt, cell: index }));
+    return [...(ofOutputs ? [ofOutputs] : []), ...ofValues].map(doubt => ({
+      ...doubt,
+      cell: index
+    }));
   });
 }

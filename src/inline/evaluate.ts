@@ -46,7 +46,11 @@ export async function evaluate(
   queueMicrotask(() => askedThisTick.delete(kernel));
   const unsent = [...codes];
   const replies = requests.map(async request => {
-    const result = await send(request, unsent.splice(0, request.count), options);
+    const result = await send(
+      request,
+      unsent.splice(0, request.count),
+      options
+    );
     return Array.isArray(result)
       ? result
       : Array<Failure>(request.count).fill(result);
@@ -65,12 +69,16 @@ async function send(
   try {
     // Not `silent`: most kernels then publish no value, and ipykernel would let
     // the rest of Run All go on after an interrupt.
-    const future = kernel.requestExecute({
-      code: request.code,
-      store_history: false,
-      allow_stdin: false,
-      stop_on_error: request.guarded
-    }, true, cellId && request.guarded ? { cellId } : {});
+    const future = kernel.requestExecute(
+      {
+        code: request.code,
+        store_history: false,
+        allow_stdin: false,
+        stop_on_error: request.guarded
+      },
+      true,
+      cellId && request.guarded ? { cellId } : {}
+    );
     ran = runs.follow(future.msg, codes);
     future.onIOPub = ({ header, content }) => {
       outputs.push({ ...content, output_type: header.msg_type });

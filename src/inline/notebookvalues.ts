@@ -27,7 +27,9 @@ export class NotebookValues implements CellValues.INotebook, IDisposable {
       mayObserve: () => this.observes,
       hasExpressions: cell => this.of(cell).find().length > 0,
       runnable: cell =>
-        this.among([cell]).flatMap(values => values.runnable().map(({ text }) => text))
+        this.among([cell]).flatMap(values =>
+          values.runnable().map(({ text }) => text)
+        )
     });
     this.results.changed.connect(this._onNews, this);
     cellsEdited(this.model).connect(this._onEdited, this);
@@ -56,7 +58,10 @@ export class NotebookValues implements CellValues.INotebook, IDisposable {
 
   /** Whether the kernel may note what each cell reads and changes. Either side can say no. */
   get observes(): boolean {
-    return this._settings.values.observe && getNotebookOption(this.model, 'observe') !== false;
+    return (
+      this._settings.values.observe &&
+      getNotebookOption(this.model, 'observe') !== false
+    );
   }
 
   /** Relays `changed` of every cell. */
@@ -75,8 +80,9 @@ export class NotebookValues implements CellValues.INotebook, IDisposable {
   /** How many results show as outdated, in each cell that has any. */
   outdated(): Map<ICellModel, number> {
     const counts = [...this.results.outdated].map(([cell, reasons]) => {
-      const stale = (cell.isDisposed ? [] : this.among([cell])).flatMap(values =>
-        values.find().filter(found => values.show(found).state === 'stale')
+      const stale = (cell.isDisposed ? [] : this.among([cell])).flatMap(
+        values =>
+          values.find().filter(found => values.show(found).state === 'stale')
       );
       return [cell, stale.length + Number(reasons.has(OUTPUTS))] as const;
     });
@@ -138,7 +144,9 @@ export class NotebookValues implements CellValues.INotebook, IDisposable {
   }
 
   private _onNews(_: unknown, { cells, offered, declined }: INews): void {
-    offered.forEach((texts, cell) => this._byModel.get(cell)?.conclude(texts, declined.get(cell)));
+    offered.forEach((texts, cell) =>
+      this._byModel.get(cell)?.conclude(texts, declined.get(cell))
+    );
     cells.forEach(cell => this._byModel.get(cell)?.notify());
   }
 

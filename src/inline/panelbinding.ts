@@ -15,7 +15,10 @@ interface IOptions {
 }
 
 /** What the renderer of a cell's text or caption needs in order to show its values. */
-export function bindingOf(cell: () => ICellModel, options: IOptions): ExpressionRenderer.IBinding {
+export function bindingOf(
+  cell: () => ICellModel,
+  options: IOptions
+): ExpressionRenderer.IBinding {
   const { notebook, runner, tooltip, trans } = options;
   return {
     values: () => runner.values.of(cell()),

@@ -78,22 +78,32 @@ export const inlinePlugin: JupyterFrontEndPlugin<IInlineValues> = {
       const values = new NotebookValues({
         context,
         route,
-        isVisible: () => !!tracker.find(panel => panel.context === context && panel.isVisible),
+        isVisible: () =>
+          !!tracker.find(panel => panel.context === context && panel.isVisible),
         settings,
         trust: trust?.forNotebook(context) ?? null
       });
       const { sessionContext } = context;
-      return new Runner({ commands: app.commands, values, sessionContext, trans });
+      return new Runner({
+        commands: app.commands,
+        values,
+        sessionContext,
+        trans
+      });
     });
     const updaters = new WeakMap<Runner, Updater>();
     const updaterOf = ({ context }: NotebookPanel): Updater => {
       const runner = runnerOf(context);
       const updater =
-        updaters.get(runner) ?? new Updater({ runner, session: context.sessionContext, trans });
+        updaters.get(runner) ??
+        new Updater({ runner, session: context.sessionContext, trans });
       updaters.set(runner, updater);
       return updater;
     };
-    const viewOf = ({ content, context }: NotebookPanel): Parameters<typeof bindRenderers>[0] => ({
+    const viewOf = ({
+      content,
+      context
+    }: NotebookPanel): Parameters<typeof bindRenderers>[0] => ({
       notebook: content,
       runner: runnerOf(context),
       tooltip,
@@ -140,7 +150,8 @@ export const inlinePlugin: JupyterFrontEndPlugin<IInlineValues> = {
 
     return {
       update: panel => updaterOf(panel).update(panel),
-      describeUpdate: context => describePlan(runnerOf(context).values.results.plan(), trans),
+      describeUpdate: context =>
+        describePlan(runnerOf(context).values.results.plan(), trans),
       runAfresh: panel => updaterOf(panel).runAfresh(panel),
       doubts: context => findDoubts(runnerOf(context).values, trans),
       bindCaption: (panel, cell, renderer) => {

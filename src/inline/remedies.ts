@@ -47,5 +47,8 @@ export function remedyFor(
 
 function lacksName(value: Value | null): boolean {
   const error = value && 'error' in value ? value.error : null;
-  return error?.name === 'NameError' || /not found$|could not find function/.test(error?.message ?? '');
+  return (
+    error?.name === 'NameError' ||
+    /not found$|could not find function/.test(error?.message ?? '')
+  );
 }

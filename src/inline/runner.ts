@@ -23,7 +23,12 @@ import type { INews } from './results/notebookresults';
 import { describeReason } from './results/reasons';
 
 const WARNING_MS = 5000;
-const STOPS: readonly Answer[] = ['aborted', 'interrupted', 'kernel-gone', 'no-kernel'];
+const STOPS: readonly Answer[] = [
+  'aborted',
+  'interrupted',
+  'kernel-gone',
+  'no-kernel'
+];
 
 interface IRunArgs {
   notebook: Notebook;
@@ -65,11 +70,16 @@ export class Runner implements IDisposable {
    *
    * @returns Whether the kernel got through them, once none of them is pending.
    */
-  run(cells: readonly CellValues[], texts?: ReadonlySet<unknown>): Promise<boolean> {
+  run(
+    cells: readonly CellValues[],
+    texts?: ReadonlySet<unknown>
+  ): Promise<boolean> {
     const jobs = cells
       .map(values => ({
         values,
-        expressions: values.runnable().filter(({ text }) => texts?.has(text) ?? true)
+        expressions: values
+          .runnable()
+          .filter(({ text }) => texts?.has(text) ?? true)
       }))
       .filter(job => job.expressions.length > 0);
     const run = this._run(jobs).finally(() => this._evaluations.delete(run));
@@ -155,7 +165,12 @@ export class Runner implements IDisposable {
     const offers = jobs.map(({ values, expressions }) => {
       const outcomes = expressions.map(({ text }) => {
         const answer = answerAt(index++);
-        return [text, typeof answer === 'string' ? { problem: this._explain(answer) } : answer] as const;
+        return [
+          text,
+          typeof answer === 'string'
+            ? { problem: this._explain(answer) }
+            : answer
+        ] as const;
       });
       if (!this.values.has(values)) {
         values.abandon();
@@ -168,7 +183,12 @@ export class Runner implements IDisposable {
     // An aborted run or an interrupt is in plain sight already.
     const last = answerAt(index - 1);
     if (last === 'no-kernel' || last === 'kernel-gone') {
-      this._warn(this._trans.__('%1 Values in the text are unchanged.', this._explain(last)));
+      this._warn(
+        this._trans.__(
+          '%1 Values in the text are unchanged.',
+          this._explain(last)
+        )
+      );
     }
     return !STOPS.includes(last);
   }
@@ -179,7 +199,12 @@ export class Runner implements IDisposable {
     const reason = reasons.find(({ kind }) => kind !== 'not-run');
     if (reason && !this.isUpdating) {
       const why = describeReason(reason, this._trans).replaceAll('`', '');
-      this._warn(this._trans.__('A value was kept, as the kernel would give a wrong one: %1', why));
+      this._warn(
+        this._trans.__(
+          'A value was kept, as the kernel would give a wrong one: %1',
+          why
+        )
+      );
     }
   }
 
@@ -237,7 +262,10 @@ export class Runner implements IDisposable {
     }
     if (isCodeCellModel(cell.model)) {
       const isAborted = error && error.errorName === undefined;
-      this.values.results.afterRun(cell.model, isAborted ? 'aborted' : error ? 'failed' : 'done');
+      this.values.results.afterRun(
+        cell.model,
+        isAborted ? 'aborted' : error ? 'failed' : 'done'
+      );
     }
     if (error) {
       this._wait.abort();
@@ -300,7 +328,9 @@ export class Runner implements IDisposable {
     if (this.values.live && !hasFailed && !this.isUpdating) {
       const cells = [...this.values.model.cells];
       const top = cells.findIndex(it => ran.has(it));
-      const due = cells.filter((it, at) => !evaluated.has(it) && (at > top || this._isLast(it)));
+      const due = cells.filter(
+        (it, at) => !evaluated.has(it) && (at > top || this._isLast(it))
+      );
       void this.run(this.values.refreshable(due));
     }
   }

@@ -39,7 +39,12 @@ export class ValueTooltip {
     );
     anchor.addEventListener('focus', () => anchor.matches(':hover') || show());
     anchor.addEventListener('keydown', event => {
-      const remedy = event.key === 'Enter' && event.target === anchor && !event.shiftKey && !event.ctrlKey && lookup()?.remedy;
+      const remedy =
+        event.key === 'Enter' &&
+        event.target === anchor &&
+        !event.shiftKey &&
+        !event.ctrlKey &&
+        lookup()?.remedy;
       if (remedy) {
         event.preventDefault();
         event.stopPropagation();

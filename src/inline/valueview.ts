@@ -17,7 +17,14 @@ export class ValueView {
   constructor(options: ValueView.IOptions) {
     this._options = options;
     this.node.className = 'jp-nbscribe-value';
-    options.tooltip.watch(this.node, () => this._shown && { shown: this._shown, remedy: options.remedy?.(this._shown) });
+    options.tooltip.watch(
+      this.node,
+      () =>
+        this._shown && {
+          shown: this._shown,
+          remedy: options.remedy?.(this._shown)
+        }
+    );
   }
 
   readonly node = document.createElement('span');

@@ -40,7 +40,10 @@ export async function settleDoubts(
       doubts.map(({ cell, text, reason }) =>
         trans.__('cell %1: %2: %3', cell + 1, text, reason.replaceAll('`', ''))
       ),
-      trans.__('Update Results can put that right. %1', values.describeUpdate(panel.context))
+      trans.__(
+        'Update Results can put that right. %1',
+        values.describeUpdate(panel.context)
+      )
     ),
     buttons: [
       Dialog.cancelButton(),

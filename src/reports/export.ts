@@ -38,7 +38,12 @@ export async function exportReport(
     await values?.runAfresh(panel);
   }
   const anyway = trans.__('Export a Draft');
-  const doubts = await settleDoubts(panel, { values, anyway, isReport: true, trans });
+  const doubts = await settleDoubts(panel, {
+    values,
+    anyway,
+    isReport: true,
+    trans
+  });
   if (!doubts) {
     return;
   }
@@ -77,7 +82,10 @@ export async function exportReport(
   }
 }
 
-async function chooseFormat(canRun: boolean, trans: TranslationBundle): Promise<IChoice | null> {
+async function chooseFormat(
+  canRun: boolean,
+  trans: TranslationBundle
+): Promise<IChoice | null> {
   const { value } = await showDialog<IChoice>({
     title: trans.__('Export Report'),
     body: new FormatChoice(lastFormat, canRun, trans),

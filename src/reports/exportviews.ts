@@ -28,9 +28,14 @@ export class FormatChoice extends Widget {
     if (canRun) {
       const afresh = this.node.appendChild(document.createElement('label'));
       afresh.className = 'jp-nbscribe-runAfresh';
-      afresh.title = trans.__('This also finds changes in a database or on the web');
+      afresh.title = trans.__(
+        'This also finds changes in a database or on the web'
+      );
       this._afresh.type = 'checkbox';
-      afresh.append(this._afresh, trans.__('Restart the kernel and run all cells first'));
+      afresh.append(
+        this._afresh,
+        trans.__('Restart the kernel and run all cells first')
+      );
     }
   }
 

@@ -14,17 +14,20 @@ export interface IChange {
 
 export function problemList(
   summary: string,
-  problems: readonly string[]
+  problems: readonly string[],
+  advice?: string
 ): Widget {
-  return scrollingBody(listOf(summary, problems));
+  return scrollingBody(listOf(summary, problems, advice));
 }
 
 function listOf(
   summary: string,
-  problems: readonly string[]
+  problems: readonly string[],
+  advice?: string
 ): React.ReactElement {
   return (
     <div className="jp-nbscribe-report">
+      {advice && <p>{advice}</p>}
       <p>{summary}</p>
       <ul>
         {problems.map((problem, index) => (

@@ -96,7 +96,7 @@ export const reportsPlugin: JupyterFrontEndPlugin<void> = {
       execute: async (panel, route) => {
         const { PreviewTabs } = await import('./previewtabs');
         previews ??= new PreviewTabs(app, themes, trans);
-        await previews.show(panel, route);
+        await previews.show(panel, route, values);
       }
     });
   }

@@ -2,6 +2,7 @@ import type { TranslationBundle } from '@jupyterlab/translation';
 import { Widget } from '@lumino/widgets';
 import type { NotebookContext } from '../host/notebooks';
 import type { ServerRoute } from '../host/server';
+import type { IInlineValues } from '../tokens';
 
 // No scripts, and no share in JupyterLab's origin. A link opens in a tab of its own.
 const SANDBOX = 'allow-popups allow-popups-to-escape-sandbox';
@@ -35,9 +36,11 @@ export class DocumentPreview extends Widget {
 
   /** Show the notebook as it is now, saved or not. A failure is shown, not thrown. */
   async refresh(): Promise<void> {
-    const { context, route, trans } = this._options;
+    const { context, route, values, trans } = this._options;
     const turn = ++this._turn;
     try {
+      // The server judges by the stored origins, which this brings up to date.
+      await values?.doubts(context);
       const page = await route.request<IPage>('POST', context.path, {
         content: context.model.toJSON()
       });
@@ -92,6 +95,7 @@ export namespace DocumentPreview {
   export interface IOptions {
     context: NotebookContext;
     route: ServerRoute;
+    values: IInlineValues | null;
     trans: TranslationBundle;
   }
 }

@@ -15,6 +15,7 @@ import {
 } from '@jupyterlab/ui-components';
 import type { ServerRoute } from '../host/server';
 import { addBesideNotebooks, reveal } from '../host/shell';
+import type { IInlineValues } from '../tokens';
 import { DocumentPreview } from './preview';
 
 type PreviewTab = MainAreaWidget<DocumentPreview>;
@@ -36,12 +37,13 @@ export class PreviewTabs {
   /** Open the preview of a notebook, or bring it up to date. */
   async show(
     { context, id }: NotebookPanel,
-    route: ServerRoute
+    route: ServerRoute,
+    values: IInlineValues | null
   ): Promise<void> {
     const { _app: app, _tabs: tabs, _trans: trans } = this;
     let tab = tabs.find(({ content }) => content.context === context);
     const content =
-      tab?.content ?? new DocumentPreview({ context, route, trans });
+      tab?.content ?? new DocumentPreview({ context, route, values, trans });
     const shown = content.refresh();
     if (!tab) {
       tab = createTab(content, shown, trans);

@@ -103,7 +103,9 @@ def _of_list(path: str, pattern: str) -> str:
         file = os.path.join(path, name)
         if not os.path.islink(file) and (revision := revision_of(file)):
             room -= revision.size
-            parts.append(str(digest_of(path, name) if room > 0 else (revision.size, revision.written)))
+            parts.append(
+                str(digest_of(path, name) if room > 0 else (revision.size, revision.written))
+            )
     return _of_text("/".join(parts))
 
 

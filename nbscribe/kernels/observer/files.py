@@ -178,7 +178,9 @@ class Files:
             if f"file:{name}" in run.reads or not (revision or name in run.texts):
                 continue
             # Once a file has changed, there is no telling what it held when it was read.
-            is_same = "///" in name or revision == revision_of(self._path(name))
+            is_same = (
+                "///" in name or name in self._written or revision == revision_of(self._path(name))
+            )
             run.read(f"file:{name}", self._digest(name) if is_same else UNKNOWN, "", STRICT)
         for name, digest in self._listed.items():
             run.read(f"file:{name}", digest, "", STRICT)

@@ -39,7 +39,7 @@ class Observer:
         self._open: Run | None = None
         self._started = 0.0
         #: The last run of each cell with its code, and the runs that the next reply tells of.
-        self._last: dict[str, tuple[str, Run, dict[str, Any]]] = {}
+        self._last: dict[str, tuple[str, Run | None, dict[str, Any]]] = {}
         self._news: list[dict[str, Any]] = []
         self._files = Files(shell.starting_dir, _start_of_process())
         self._names = Names(shell.user_ns)
@@ -125,7 +125,7 @@ class Observer:
         told: dict[str, Any] | None = None
         with suppress(Exception, KeyboardInterrupt):
             if run and not _reads_history(run):
-                self._finish(run, source, has_failed)
+                self._finish(run, None if is_expression else source, has_failed)
                 told = run.to_json()
         if run and run.earlier:
             self._tell({**run.earlier.to_json(), "outside": True})
@@ -135,14 +135,14 @@ class Observer:
         self._tell(told)
         if self._cell and not is_expression:
             told["failed"] = has_failed
-            self._last[self._cell] = source, run or Run("", "", self._scan(""), self._harmless), told
+            self._last[self._cell] = source, run, told
 
-    def _finish(self, run: Run, source: str, has_failed: bool) -> None:
+    def _finish(self, run: Run, source: str | None, has_failed: bool) -> None:
+        """`source` is `None` for an expression, whose earlier runs are not kept."""
         run.budget += (time.perf_counter() - self._started) * _SHARE * 1e9
-        last_source, last, _ = self._last.get(run.cell, (None, None, None))
-        self._names.end(run, has_failed, last if last_source == source else None)
-        reaches_local = self._files.end(run)
-        self._options.end(run, reaches_local)
+        earlier, last, _ = self._last.get(run.cell if source else "", (None, None, None))
+        self._names.end(run, has_failed, last if earlier == source else None)
+        self._options.end(run, last, reaches_local=self._files.end(run))
         self._streams.end(run, self._files.local_modules())
 
     def _tell(self, told: dict[str, Any]) -> None:

@@ -251,7 +251,9 @@ class Names:
                 for other, it in self._entries.items()
                 if other != name and it.sight and it.sight.is_mutable
                 if entry.sight.shares_with(it.sight)
-                or (other in involved and not (entry.sight.has_all_parts and it.sight.has_all_parts))
+                or (
+                    other in involved and not (entry.sight.has_all_parts and it.sight.has_all_parts)
+                )
             }
             entry.partners = entry.partners | partners
             for other in partners:
@@ -282,7 +284,8 @@ def _usages(sight: Sight) -> Iterable[tuple[Usage, bool]]:
 def _read_alike(run: Run, last: Run) -> bool:
     """The same code takes the same paths through the same data, and so binds the same names."""
     return all(
-        name in last.reads and str(read[0]).partition("@")[0] == str(last.reads[name][0]).partition("@")[0]
+        name in last.reads
+        and str(read[0]).partition("@")[0] == str(last.reads[name][0]).partition("@")[0]
         for name, read in run.reads.items()
         if name not in last.bound - run.usage.reads
     )

@@ -32,8 +32,6 @@ class Options:
         self._defaults: dict[str, Values] = {}
         #: By group and key: the fingerprint of each that is not its default, and who set it.
         self._set: dict[str, dict[str, tuple[str, str]]] = {}
-        #: By cell: the keys that its last run set, and the statements that may have done so.
-        self._setters: dict[str, tuple[set[tuple[str, str]], set[str]]] = {}
         for group, values in self._groups():
             self._values[group], self._defaults[group] = values, dict(values)
 
@@ -44,24 +42,25 @@ class Options:
             for key, (fingerprint, _) in keys.items()
         }
 
-    def end(self, run: Run, reaches_local: bool) -> None:
+    def end(self, run: Run, last: Run | None, reaches_local: bool) -> None:
+        """`last` is the cell's run before this one, of whatever code."""
         before = {group: dict(keys) for group, keys in self._set.items()}
-        assigned = set() if run.only_looks else self._find_changes(run)
-        self._setters[run.cell] = assigned, _statements(run)
+        if not run.only_looks or run.usage.imports:
+            run.assigned = self._find_changes(run, last)
         for group in {*self._values, "numpy", "pandas", "pandas.display", "matplotlib"}:
             mode = _how_it_is_read(group, run, reaches_local)
             if mode is not None:
                 run.read(f"option:{group}:", None, "", mode)
                 for key, (fingerprint, by) in before.get(group, {}).items():
                     is_named = group == "process" and _names_key(run, key)
-                    if (group, key) not in assigned:
+                    if (group, key) not in run.assigned:
                         run.read(f"option:{group}:{key}", fingerprint, by, mode * (not is_named))
 
-    def _find_changes(self, run: Run) -> set[tuple[str, str]]:
+    def _find_changes(self, run: Run, last: Run | None) -> set[tuple[str, str]]:
         """Note the changes. Gives the keys that the run set with no regard to what they were."""
         statements = _statements(run)
         written = " ".join(statements)
-        earlier, earlier_statements = self._setters.get(run.cell, (set(), set()))
+        earlier = last.assigned if last and _statements(last) <= statements else set()
         has_effects = bool(run.usage.effects) or any(map(_SETTER.search, run.calls))
         assigned = set()
         for group, values in self._groups():
@@ -82,7 +81,7 @@ class Options:
             for key in changed | keys.keys():
                 # To set a key to what it holds already changes nothing that could be seen.
                 is_named = key.rpartition(".")[2] in written
-                is_repeated = (group, key) in earlier and earlier_statements <= statements
+                is_repeated = (group, key) in earlier
                 if is_named or (is_repeated and not (is_local and key in changed)):
                     assigned.add((group, key))
                 elif key not in changed:

@@ -45,6 +45,8 @@ class Run:
         self.shares: dict[str, list[str]] = {}
         #: The names that it bound, as opposed to those whose objects it changed.
         self.bound: set[str] = set()
+        #: The settings that it set with no regard to what they were, by group and key.
+        self.assigned: set[tuple[str, str]] = set()
         #: Changes that were found at the start, which other code had made.
         self.earlier: Run | None = None
 

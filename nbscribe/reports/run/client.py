@@ -3,6 +3,7 @@
 import os
 import tempfile
 from collections.abc import Callable
+from itertools import zip_longest
 from pathlib import Path
 from queue import Empty
 from typing import Any
@@ -14,13 +15,21 @@ from jupyter_core.utils import ensure_async, run_sync
 from nbclient import NotebookClient
 from nbclient.exceptions import CellTimeoutError
 from nbformat import NotebookNode
-from traitlets import Float
+from traitlets import Bool, Float
 
 from nbscribe.captions import caption_output, prose_of
 from nbscribe.embedded.entries import NEW_DATA_MIME
 from nbscribe.embedded.headless import collect
 from nbscribe.inputs import InputFiles
-from nbscribe.origin import NO_CODE, SKIP_TAG, STOPPED, Origin, extend_origin, origin_output
+from nbscribe.origin import (
+    NO_CODE,
+    SKIP_TAG,
+    STOPPED,
+    Origin,
+    extend_origin,
+    forget_files,
+    origin_output,
+)
 from nbscribe.reports.arguments import DEFAULT_MAX_VALUE_SIZE
 from nbscribe.reports.features import allowed_to_fail, uses_writing_features
 from nbscribe.reports.problems import Problem
@@ -35,7 +44,8 @@ from nbscribe.values import (
 )
 from nbscribe.verdict import CellJudge, Judge
 
-from .kernelcode import Request, build_requests, read_results
+from .filetrail import Files, FileTrail
+from .kernelcode import Request, build_requests, observer_request, read_results
 
 #: In the resources: a list of the expressions that failed.
 PROBLEMS_KEY = "nbscribe_problems"
@@ -56,6 +66,8 @@ class ExpressionClient(NotebookClient):
         config=True
     )
 
+    observe = Bool(True, help="Record the files that each result rests on.").tag(config=True)
+
     #: Whether a value stays when the kernel answers with nothing, as it does in JupyterLab.
     keeps_unanswered_values = False
     #: Is told the index of each cell whose code or expressions are about to run.
@@ -70,6 +82,10 @@ class ExpressionClient(NotebookClient):
         self._code_run = NO_CODE
         self._has_failed = False
         self._has_replied = False
+        self._is_observer_sent = False
+        self._trail = FileTrail()
+        #: The files that the code cell which has just run rests on.
+        self._files: Files = {}
         # nbconvert resets a client before it has a notebook, so `_begin` fills these in.
         self._judges: list[CellJudge] = []
         self._may_fail: list[bool] = []
@@ -100,6 +116,7 @@ class ExpressionClient(NotebookClient):
     ) -> NotebookNode:
         if len(self._judges) != len(self.nb.cells):
             self._begin()
+        await self._observe()
         judge = self._judges[cell_index]
         if not self._is_skipped(judge):
             judge.has_run = True
@@ -111,6 +128,7 @@ class ExpressionClient(NotebookClient):
                 if other.place.is_last:
                     await self._evaluate(index)
             collect(self.nb)
+            forget_files(self.nb.cells, self._trail.destinations())
         return cell
 
     execute_cell = run_sync(async_execute_cell)
@@ -161,13 +179,16 @@ class ExpressionClient(NotebookClient):
             and bool(find_expressions(prose_of(self.nb.cells[index])[0]))
         )
 
-    def _outputs_origin(self, is_sound: bool) -> Origin:
-        """The origin of the outputs of the code cell that has just run."""
-        return Origin(self._code_run if is_sound else STOPPED, {})
-
-    def _value_origin(self) -> Origin:
-        """The origin of a value that has just been computed."""
-        return Origin(STOPPED if self._has_failed else self._code_run, {})
+    async def _observe(self) -> None:
+        """Send the observer ahead of the first cell. Should it fail, the run goes on without."""
+        options = self.nb.metadata.get("nbscribe")
+        is_declined = isinstance(options, dict) and options.get("observe") is False
+        is_wanted = self.observe and self._records_outputs and not is_declined
+        if is_wanted and not self._is_observer_sent:
+            self._is_observer_sent = True
+            if self.kc and (request := observer_request(self._language())):
+                sent = self.kc.execute("", silent=True, user_expressions={"report": request})
+                await self.async_wait_for_reply(await ensure_async(sent))
 
     async def _run_code(
         self, cell: NotebookNode, index: int, count: int | None, store_history: bool
@@ -182,7 +203,7 @@ class ExpressionClient(NotebookClient):
         self._code_run = extend_origin(self._code_run, cell)
         is_sound, allows_errors = not self._has_failed, self.allow_errors
         self.allow_errors = allows_errors or self._may_fail[index]
-        self._has_replied = False
+        self._has_replied, self._files = False, {}
         try:
             return await super().async_execute_cell(cell, index, count, store_history)
         finally:
@@ -191,7 +212,8 @@ class ExpressionClient(NotebookClient):
             # The output that carries new embedded data is taken out at the end of the run.
             has_outputs = any(NEW_DATA_MIME not in it.get("data", {}) for it in cell.outputs)
             if has_outputs and self._records_outputs:
-                origin = self._outputs_origin(is_sound and self._has_replied)
+                code = self._code_run if is_sound and self._has_replied else STOPPED
+                origin = Origin(code, self._files)
                 cell.outputs.append(nbformat.from_dict(origin_output(origin)))
 
     async def _check_raise_for_error(
@@ -199,6 +221,8 @@ class ExpressionClient(NotebookClient):
     ) -> None:
         """nbclient passes each reply through here. The outputs do not tell if a cell failed."""
         self._has_replied = True
+        if exec_reply:
+            *_, self._files = {}, *self._trail.follow(exec_reply["content"])
         if exec_reply and exec_reply["content"]["status"] != "ok":
             self._has_failed |= not self._may_fail[cell_index]
         await super()._check_raise_for_error(cell, cell_index, exec_reply)
@@ -213,20 +237,22 @@ class ExpressionClient(NotebookClient):
         codes = {found.text: found.code for found in find_expressions(source)}
         limit = round(self.max_value_size * 1_000_000)
         values: list[Value | None] = []
+        files: list[Files] = []
         for request in build_requests(self._language(), list(codes.values()), limit):
             outputs, reply = await self._send(request, cell, index)
             results = read_results(request, outputs, reply, limit)
             values += [results[n] if results else None for n in range(request.count)]
+            files += self._trail.follow(reply) or [{}] * request.count
         # JupyterLab too drops the values of expressions that are gone.
         attachments = {
             key: attachment
             for key, attachment in stored.items()
             if key in source or not is_stored_value(attachment)
         }
-        for text, value in zip(codes, values, strict=True):
+        for text, value, own in zip_longest(codes, values, files):
             if value and "displays" in value:
-                origin = self._value_origin()
-                attachments[text] = with_origin(write_value(value), origin.code, origin.files)
+                code = STOPPED if self._has_failed else self._code_run
+                attachments[text] = with_origin(write_value(value), code, own)
             elif value:
                 attachments[text] = write_value(value)
             elif not self.keeps_unanswered_values:

@@ -43,6 +43,19 @@ def build_requests(language: str, codes: Sequence[str], limit: int) -> list[Requ
     ]
 
 
+def observer_request(language: str) -> str | None:
+    """The expression that has a new kernel observed, or `None` if its language has no observer."""
+    template = json.loads(_kernel_file("languages.json")).get(language.lower(), {}).get("observe")
+    if template is None:
+        return None
+    names = [file.name for file in (files("nbscribe") / "kernels" / "observer").iterdir()]
+    modules = [name for name in names if re.fullmatch(r"[a-z]+\.py", name)]
+    sources = {name.removesuffix(".py"): _kernel_file(f"observer/{name}") for name in modules}
+    harmless = json.loads(_kernel_file("harmless.json"))
+    task = _stringify({"isOn": True, "kernel": None, "since": 0, "harmless": harmless})
+    return _fill(template, {"sources": _stringify(sources), "request": _stringify(task)})
+
+
 def read_results(
     request: Request, outputs: Sequence[Mapping[str, Any]], reply: Mapping[str, Any], limit: int
 ) -> list[Value] | None:

@@ -1,5 +1,9 @@
 // What differs between two versions of a cell, besides its text.
-import { plainText, readValue, withOrigin } from '../expressions/storedvalue';
+import {
+  plainText,
+  readValue,
+  withoutOrigin
+} from '../expressions/storedvalue';
 import { isPlainObject, isSameJson, type JsonObject } from '../json';
 import { PLAIN_ACCESS } from '../notebook/access';
 import { filesOf, inlineValuesOf, metadataOf } from '../notebook/cells';
@@ -25,7 +29,7 @@ export function changedValues(
     Object.fromEntries(
       Object.entries(inlineValuesOf(cell, PLAIN_ACCESS)).map(([key, value]) => [
         key,
-        withOrigin(value as JsonObject, undefined)
+        withoutOrigin(value as JsonObject)
       ])
     )
   );

@@ -74,7 +74,9 @@ export function observerRequest(
   return template
     ? fill(template, {
         sources: JSON.stringify(heard ? { loader: observer.loader } : observer),
-        request: JSON.stringify(JSON.stringify(heard ? task : { ...task, harmless }))
+        request: JSON.stringify(
+          JSON.stringify(heard ? task : { ...task, harmless })
+        )
       })
     : null;
 }

@@ -71,17 +71,25 @@ export function hasDisplays(attachment: JsonObject): boolean {
   return isJsonObject(entry) && !entry.error && !entry.tooLarge;
 }
 
+/** A stored value without the record of where it came from; results/stored.ts writes that. */
+export function withoutOrigin(attachment: JsonObject): JsonObject {
+  const entry = attachment[VALUE_MIME];
+  if (!isJsonObject(entry) || typeof entry.origin !== 'string') {
+    return attachment;
+  }
+  const { origin, files, ...rest } = entry;
+  return { ...attachment, [VALUE_MIME]: rest };
+}
+
 const valueDigests = new WeakMap<object, string>();
 
 /** The digest of a stored value, whatever its origin. The value is trusted under it. */
 export function valueDigest(attachment: unknown): string {
-  const entry = isStoredValue(attachment) && attachment[VALUE_MIME];
-  if (!isStoredValue(attachment) || !isJsonObject(entry) || typeof entry.origin !== 'string') {
+  if (!isStoredValue(attachment)) {
     return digest(attachment);
   }
-  const { origin, files, ...rest } = entry;
   const result =
-    valueDigests.get(attachment) ?? digest({ ...attachment, [VALUE_MIME]: rest });
+    valueDigests.get(attachment) ?? digest(withoutOrigin(attachment));
   valueDigests.set(attachment, result);
   return result;
 }

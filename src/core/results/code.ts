@@ -6,8 +6,19 @@ import harmless from '../harmless.generated';
 
 /** The functions and methods that only look at what they are given. */
 const HARMLESS = new Set<string>(harmless);
-const DYNAMIC = new Set(['eval', 'exec', 'globals', 'locals', 'vars', 'get_ipython']);
-const UNFOLLOWED = new Set(['ScopeStatement', 'MatchStatement', 'TypeDefinition']);
+const DYNAMIC = new Set([
+  'eval',
+  'exec',
+  'globals',
+  'locals',
+  'vars',
+  'get_ipython'
+]);
+const UNFOLLOWED = new Set([
+  'ScopeStatement',
+  'MatchStatement',
+  'TypeDefinition'
+]);
 const MAGIC_LINE = /^([ \t]*)((?:[\w, ]+= *)?[%!].*)/gm;
 const OTHER_LANGUAGE = /^\s*%%(?!time\b|capture\b)/;
 const MAX_LENGTH = 100_000;
@@ -104,7 +115,10 @@ function outlinePython(code: string): ICodeOutline | null {
       } else if (name === 'VariableName') {
         names.add(text(node));
         isWild ||= DYNAMIC.has(text(node));
-        if (/^(inplace|out)$/.test(text(node)) && node.parent?.name === 'ArgList') {
+        if (
+          /^(inplace|out)$/.test(text(node)) &&
+          node.parent?.name === 'ArgList'
+        ) {
           acts.add(`${text(node.parent.prevSibling ?? node)} in place`);
         }
       } else if (name === 'CallExpression' || name === 'Decorator') {
@@ -124,7 +138,9 @@ function outlinePython(code: string): ICodeOutline | null {
       }
     }
   });
-  bare = `\n${bare}${code.slice(end)}\n`.replace(/[ \t]+$/gm, '').replace(/\n+/g, '\n');
+  bare = `\n${bare}${code.slice(end)}\n`
+    .replace(/[ \t]+$/gm, '')
+    .replace(/\n+/g, '\n');
   const meaning = JSON.stringify([bare, ...strings]);
   return isSound ? { meaning, names, binds, acts, isWild } : null;
 }
@@ -133,7 +149,13 @@ function outlinePython(code: string): ICodeOutline | null {
 function targetsOf(node: SyntaxNode): SyntaxNode[] {
   const upTo = (last: string): SyntaxNode[] => {
     const children = childrenOf(node);
-    return children.slice(0, Math.max(children.findLastIndex(child => child.name === last), 0));
+    return children.slice(
+      0,
+      Math.max(
+        children.findLastIndex(child => child.name === last),
+        0
+      )
+    );
   };
   switch (node.name) {
     case 'AssignStatement':

@@ -109,7 +109,11 @@ export class Leavings<T extends IActor> {
   }
 
   /** The rule: each thing that was read must have the fingerprint that was left for it. */
-  check({ reads, changes }: Pick<IRun, 'reads' | 'changes'>, reader: T, isResult: boolean): ICheck {
+  check(
+    { reads, changes }: Pick<IRun, 'reads' | 'changes'>,
+    reader: T,
+    isResult: boolean
+  ): ICheck {
     let wrong: IReason | undefined;
     let doubt: IReason | undefined;
     let files = NO_FILES;
@@ -123,16 +127,23 @@ export class Leavings<T extends IActor> {
         ? { ...files, [name]: read.fingerprint ?? ABSENT }
         : union(files, left?.files);
       doubt ??= reason;
-      const found = reason ? undefined : this._mismatch(thing, read, left, reader);
+      const found = reason
+        ? undefined
+        : this._mismatch(thing, read, left, reader);
       if (found) {
         wrong ??= found;
-        const isStuck = left ? thing.startsWith('module:') : !/^(file|state):/.test(thing);
+        const isStuck = left
+          ? thing.startsWith('module:')
+          : !/^(file|state):/.test(thing);
         isCurable ||= !isStuck;
         lingering.push(thing);
       }
     };
     for (const [thing, read] of reads) {
-      if (read.mode === Mode.passing || (read.mode === Mode.shown && !isResult)) {
+      if (
+        read.mode === Mode.passing ||
+        (read.mode === Mode.shown && !isResult)
+      ) {
         continue;
       }
       checkOne(thing, read);
@@ -161,7 +172,8 @@ export class Leavings<T extends IActor> {
       const left = read.mode === Mode.passing ? this.get(thing) : null;
       const reason =
         left !== null &&
-        (this._doubtOf(left) ?? (left && this._mismatch(thing, read, left, by)));
+        (this._doubtOf(left) ??
+          (left && this._mismatch(thing, read, left, by)));
       if (reason) {
         this.doubt([thing], by, reason);
       }
@@ -171,8 +183,14 @@ export class Leavings<T extends IActor> {
     }
     for (const [thing, fingerprint] of run.changes) {
       if (!skipped.has(thing)) {
-        const passed = reads.get(thing)?.mode === Mode.passing ? this.get(thing) : undefined;
-        this._set(thing, { by, fingerprint, files: union(files, passed?.files), turn: ++this._turn });
+        const passed =
+          reads.get(thing)?.mode === Mode.passing ? this.get(thing) : undefined;
+        this._set(thing, {
+          by,
+          fingerprint,
+          files: union(files, passed?.files),
+          turn: ++this._turn
+        });
       }
     }
     for (const [name, others] of run.shares) {
@@ -182,13 +200,22 @@ export class Leavings<T extends IActor> {
 
   /** Note that a cell which is not current may change these things, or all. */
   doubt(things: Iterable<string> | 'all', by: T, doubt: IReason): void {
-    const left = { by, doubt, fingerprint: null, files: NO_FILES, turn: ++this._turn };
+    const left = {
+      by,
+      doubt,
+      fingerprint: null,
+      files: NO_FILES,
+      turn: ++this._turn
+    };
     if (things === 'all') {
       this._wild = left;
       return;
     }
     for (const thing of things) {
-      this._set(thing, { ...left, fingerprint: this.get(thing)?.fingerprint ?? null });
+      this._set(thing, {
+        ...left,
+        fingerprint: this.get(thing)?.fingerprint ?? null
+      });
     }
   }
 
@@ -203,12 +230,20 @@ export class Leavings<T extends IActor> {
     this._left.set(thing, left);
     const group = groupOf(thing);
     if (group) {
-      this._groups.set(group, (this._groups.get(group) ?? new Set()).add(thing));
+      this._groups.set(
+        group,
+        (this._groups.get(group) ?? new Set()).add(thing)
+      );
     }
   }
 
   private _doubtOf(left: ILeft<T> | undefined): IReason | undefined {
-    return left?.doubt ?? ((left?.turn ?? 0) < (this._wild?.turn ?? 0) ? this._wild?.doubt : undefined);
+    return (
+      left?.doubt ??
+      ((left?.turn ?? 0) < (this._wild?.turn ?? 0)
+        ? this._wild?.doubt
+        : undefined)
+    );
   }
 
   /** The file's name, if the thing is a file that comes from outside the notebook. */
@@ -230,12 +265,18 @@ export class Leavings<T extends IActor> {
     }
     if (fileNameOf(thing)) {
       const name = this._inputName(thing, read);
-      const isSame = !left && !(name && hasChanged(fingerprint, this._surroundings.digestOf(name)));
+      const isSame =
+        !left &&
+        !(name && hasChanged(fingerprint, this._surroundings.digestOf(name)));
       return isSame ? undefined : { ...where, kind: 'file', cell: reader.cell };
     }
     const cell = this._surroundings.indices.get(by);
     const isAbove = cell !== undefined && (reader.isLast || cell < reader.cell);
-    if (!left && mode === Mode.loose && (thing === LAST || !by || (cell !== undefined && !isAbove))) {
+    if (
+      !left &&
+      mode === Mode.loose &&
+      (thing === LAST || !by || (cell !== undefined && !isAbove))
+    ) {
       return undefined;
     }
     if (by === reader.id && !isAbove) {

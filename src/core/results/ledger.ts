@@ -43,7 +43,9 @@ export class Ledger {
     origin: IOrigin | undefined
   ): IEntry | undefined {
     const entry = this._entries.get(keyOf(id, key));
-    return entry && entry.identity === identity && isSameJson(entry.origin, origin)
+    return entry &&
+      entry.identity === identity &&
+      isSameJson(entry.origin, origin)
       ? entry
       : undefined;
   }
@@ -54,13 +56,23 @@ export class Ledger {
   }
 
   /** Note that a run gave a result. If it is the one from before, the earlier runs vouch too. */
-  add(id: string, key: string, entry: Omit<IEntry, 'runs'>, run: IRun, isSame: boolean): IEntry {
+  add(
+    id: string,
+    key: string,
+    entry: Omit<IEntry, 'runs'>,
+    run: IRun,
+    isSame: boolean
+  ): IEntry {
     const earlier = (isSame && this._entries.get(keyOf(id, key))?.runs) || [];
     const others = earlier.filter(
-      other => other.source !== run.source || !isSameReads(other.reads, run.reads)
+      other =>
+        other.source !== run.source || !isSameReads(other.reads, run.reads)
     );
     // The oldest is kept, as it was most likely made in a new kernel.
-    return this.set(id, key, { ...entry, runs: [run, ...others.slice(1 - MAX_RUNS)] });
+    return this.set(id, key, {
+      ...entry,
+      runs: [run, ...others.slice(1 - MAX_RUNS)]
+    });
   }
 
   identityOf(id: string, key: string): unknown {
@@ -92,7 +104,8 @@ export class Ledger {
   takeOffers(): (id: string, text: string) => IOffer | undefined {
     const offers = this._offers;
     this._offers = new Map();
-    return (id, text) => (offers.size > 0 ? offers.get(keyOf(id, text)) : undefined);
+    return (id, text) =>
+      offers.size > 0 ? offers.get(keyOf(id, text)) : undefined;
   }
 
   private _entries = new Map<string, IEntry>();

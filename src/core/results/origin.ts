@@ -19,7 +19,8 @@ const SKIP_TAG = 'skip-execution';
 const INJECTED_TAG = 'injected-parameters';
 
 const LENGTH = 16;
-const FRONT_MATTER = /^\s*---[ \t]*\r?\n([^]*?\n)(?:---|\.\.\.)[ \t]*(?:\r?\n|$)/;
+const FRONT_MATTER =
+  /^\s*---[ \t]*\r?\n([^]*?\n)(?:---|\.\.\.)[ \t]*(?:\r?\n|$)/;
 const EXECUTE = /^execute:([^\n]*\n(?:[ \t#][^\n]*\n|\r?\n)*)/m;
 const EVAL = /(?:^[ \t]+|[{,][ \t]*)eval:[ \t]*["']?(\w+)/m;
 
@@ -79,7 +80,9 @@ export function codeOf(cell: ITypedCell): string {
 /** The YAML at the top of a notebook's first cell, or `""`. */
 export function frontMatterOf(cells: readonly ITypedCell[]): string {
   const first = cells.find(cell => !cell.tags.includes(INJECTED_TAG));
-  return (first && !codeOf(first) && FRONT_MATTER.exec(first.source)?.[1]) || '';
+  return (
+    (first && !codeOf(first) && FRONT_MATTER.exec(first.source)?.[1]) || ''
+  );
 }
 
 export function placesOf(cells: readonly ITypedCell[]): IPlace[] {
@@ -100,7 +103,10 @@ export function placesOf(cells: readonly ITypedCell[]): IPlace[] {
   });
   return places.map(({ isSummary, ...place }) => {
     const isTop = isSummary && place.above.whole === NO_CODE;
-    return { ...place, prose: place.isLast ? { ...next, isTop } : place.outputs };
+    return {
+      ...place,
+      prose: place.isLast ? { ...next, isTop } : place.outputs
+    };
   });
 }
 

@@ -20,21 +20,27 @@ export function planOf(
     const name = fileNameOf(thing);
     return !!held.get(thing) && (!name || held.get(thing) !== digestOf(name));
   };
-  const lingering = [...new Set(steps.flatMap(step => step.lingering))].filter(isThere);
+  const lingering = [...new Set(steps.flatMap(step => step.lingering))].filter(
+    isThere
+  );
   const kernel = lingering.length > 0 ? new Map() : held;
   const order = new Map(steps.map((step, at) => [step, at]));
   const sure = new Set(steps.filter(step => step.state === 'due'));
   const maybe = new Set(steps.filter(step => step.state === 'waiting'));
 
   // A step that runs again overwrites what later ones had left, so those must run again too.
-  for (let size = -1; size !== sure.size + maybe.size; ) {
+  for (let size = -1; size !== sure.size + maybe.size;) {
     size = sure.size + maybe.size;
     const firstChange = new Map<string, number>();
     for (const step of steps.filter(step => sure.has(step)).reverse()) {
-      step.changes.forEach((_, thing) => firstChange.set(thing, order.get(step)!));
+      step.changes.forEach((_, thing) =>
+        firstChange.set(thing, order.get(step)!)
+      );
     }
     for (const step of [...steps].reverse()) {
-      for (const [thing, left] of sure.has(step) || maybe.has(step) ? step.needs : []) {
+      for (const [thing, left] of sure.has(step) || maybe.has(step)
+        ? step.needs
+        : []) {
         const isHeld =
           (kernel.get(thing) ?? null) === left.fingerprint &&
           (firstChange.get(thing) ?? Infinity) >= order.get(left.by)!;

@@ -50,7 +50,10 @@ export function reachOf<T extends IActor>(
     const [left, was] = [leavings.get(name), known?.reads.get(name)];
     return (
       (!was && binds.has(name)) ||
-      (!!left && !left.doubt && !!was && isMatch(was.fingerprint, left.fingerprint))
+      (!!left &&
+        !left.doubt &&
+        !!was &&
+        isMatch(was.fingerprint, left.fingerprint))
     );
   };
   if (!ownCode.every(isAsBefore)) {
@@ -65,8 +68,12 @@ export function reachOf<T extends IActor>(
     const left = isName(name) ? leavings.get(name) : undefined;
     return !!left && (!!left.doubt || signOf(name) !== Sign.immutable);
   });
-  const touched = mutable.filter(name => canAct || signOf(name) === Sign.consumed);
-  const hidden = canAct ? read.filter(thing => /^(state|option:module)/.test(thing)) : [];
+  const touched = mutable.filter(
+    name => canAct || signOf(name) === Sign.consumed
+  );
+  const hidden = canAct
+    ? read.filter(thing => /^(state|option:module)/.test(thing))
+    : [];
   const mayDraw = canAct && (ownCode.length > 0 || DRAWS.test(source));
   const passing = [...(known?.reads ?? [])].filter(
     ([, { mode }]) => mode === Mode.passing

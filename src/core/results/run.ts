@@ -63,7 +63,9 @@ export function reportIn(reply: unknown): IReport | undefined {
   const { payload } = objectOf(reply);
   return (Array.isArray(payload) ? payload : []).find(
     item =>
-      isJsonObject(item) && item.source === 'nbscribe' && Array.isArray(item.runs)
+      isJsonObject(item) &&
+      item.source === 'nbscribe' &&
+      Array.isArray(item.runs)
   );
 }
 

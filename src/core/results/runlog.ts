@@ -69,7 +69,9 @@ export class RunLog {
       if (own?.unobserved) {
         return this._addCode(request, own);
       }
-      return this._hold(own ? this._parse(own, request) : this._unseen(request, false));
+      return this._hold(
+        own ? this._parse(own, request) : this._unseen(request, false)
+      );
     });
   }
 
@@ -82,7 +84,10 @@ export class RunLog {
       }
     }
     if (kernel !== this._heard?.kernel || turn !== this._heard.turn) {
-      const kept = [...this._held].filter(([thing]) => isBeyondKernel(thing) || thing === LAST || thing === UNOBSERVED);
+      const kept = [...this._held].filter(
+        ([thing]) =>
+          isBeyondKernel(thing) || thing === LAST || thing === UNOBSERVED
+      );
       this._held = new Map([...kept, ...Object.entries(held ?? {})]);
     }
     this._heard = { kernel, turn };
@@ -96,7 +101,9 @@ export class RunLog {
 
   /** Note that the kernel has lost its state. */
   restart(): void {
-    this._held = new Map([...this._held].filter(([thing]) => isBeyondKernel(thing)));
+    this._held = new Map(
+      [...this._held].filter(([thing]) => isBeyondKernel(thing))
+    );
     this._heard = null;
     this._last = null;
     this._own.clear();
@@ -107,9 +114,22 @@ export class RunLog {
     const runs = [...this._runs].flatMap(([cell, [run]]) =>
       isObserved(run)
         ? []
-        : [[cell, run.source, run.hasFailed, run.reads.get(LAST), run.changes.get(LAST)]]
+        : [
+            [
+              cell,
+              run.source,
+              run.hasFailed,
+              run.reads.get(LAST),
+              run.changes.get(LAST)
+            ]
+          ]
     );
-    return { version: VERSION, runs, last: this._last, unobserved: this._held.get(UNOBSERVED) };
+    return {
+      version: VERSION,
+      runs,
+      last: this._last,
+      unobserved: this._held.get(UNOBSERVED)
+    };
   }
 
   /** The inverse of `toJSON`. Anything else adds nothing, and so vouches for nothing. */
@@ -119,7 +139,10 @@ export class RunLog {
     }
     type Row = [string, string, boolean, IRead, string];
     for (const [cell, source, hasFailed, read, token] of raw.runs as Row[]) {
-      this._remember(cell, unobservedRun({ cell, source, hasFailed }, read, token));
+      this._remember(
+        cell,
+        unobservedRun({ cell, source, hasFailed }, read, token)
+      );
     }
     this._last = raw.last as IRead | null;
     this._held.set(LAST, this._last?.fingerprint ?? null);
@@ -141,7 +164,9 @@ export class RunLog {
     }
     return report.runs.filter(told => {
       if (told.outside) {
-        this._hold(this._parse(told, { cell: '', source: '', hasFailed: false }));
+        this._hold(
+          this._parse(told, { cell: '', source: '', hasFailed: false })
+        );
       }
       return !told.outside;
     });
@@ -163,7 +188,11 @@ export class RunLog {
 
   private _unseen(request: IRequest, isCode: boolean): IRun {
     const read = this._last ?? { fingerprint: null, by: '', mode: Mode.loose };
-    return unobservedRun(request, read, isCode ? this._options.newToken() : null);
+    return unobservedRun(
+      request,
+      read,
+      isCode ? this._options.newToken() : null
+    );
   }
 
   private _parse(told: JsonObject, { source, hasFailed }: IRequest): IRun {
@@ -176,16 +205,26 @@ export class RunLog {
     }
     const mapOf = <T>(raw: unknown): Map<string, T> =>
       new Map(Object.entries(objectOf(raw) as Record<string, T>));
-    return { source, hasFailed, reads, changes: mapOf(told.changes), shares: mapOf(told.shares) };
+    return {
+      source,
+      hasFailed,
+      reads,
+      changes: mapOf(told.changes),
+      shares: mapOf(told.shares)
+    };
   }
 
   private _hold(run: IRun): IRun {
     if (run.changes.has(UNOBSERVED)) {
       this._held.clear();
     }
-    const seen = [...run.reads].map(([thing, read]) => [thing, read.fingerprint] as const);
+    const seen = [...run.reads].map(
+      ([thing, read]) => [thing, read.fingerprint] as const
+    );
     for (const [thing, fingerprint] of [
-      ...seen.filter(([thing]) => isBeyondKernel(thing) || thing.startsWith('module:')),
+      ...seen.filter(
+        ([thing]) => isBeyondKernel(thing) || thing.startsWith('module:')
+      ),
       ...run.changes
     ]) {
       this._held.set(thing, fingerprint);
@@ -198,13 +237,19 @@ export class RunLog {
 
   private _remember(cell: string, run: IRun): void {
     const all = this.runsOf(cell);
-    const earlier = all.find(({ source }) => this._options.isSameCode(source, run.source));
-    const inherited = earlier && leavesTheSame(earlier, run) ? earlier.alternatives : [];
+    const earlier = all.find(({ source }) =>
+      this._options.isSameCode(source, run.source)
+    );
+    const inherited =
+      earlier && leavesTheSame(earlier, run) ? earlier.alternatives : [];
     // The oldest is kept, as it was most likely made in a new kernel.
     const others = inherited.filter(reads => !isSameReads(reads, run.reads));
     const alternatives = [run.reads, ...others.slice(-MAX_ALTERNATIVES)];
     const rest = all.filter(other => other !== earlier);
-    this._runs.set(cell, [{ ...run, alternatives }, ...rest].slice(0, MAX_VERSIONS));
+    this._runs.set(
+      cell,
+      [{ ...run, alternatives }, ...rest].slice(0, MAX_VERSIONS)
+    );
   }
 
   private _heard: Pick<IReport, 'kernel' | 'turn'> | null = null;

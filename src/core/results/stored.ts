@@ -1,13 +1,12 @@
 // Origins as a file holds them: in a value's own entry, and for a cell's outputs in one more
 // output. So whatever clears, keeps or restores a result does the same to its origin.
 import { CAPTION_MIME } from '../expressions/captionvalues';
-import { isStoredValue, VALUE_MIME } from '../expressions/storedvalue';
 import {
-  isJsonObject,
-  mapMembers,
-  objectOf,
-  type JsonObject
-} from '../json';
+  isStoredValue,
+  VALUE_MIME,
+  withoutOrigin
+} from '../expressions/storedvalue';
+import { isJsonObject, mapMembers, objectOf, type JsonObject } from '../json';
 import { PLAIN_ACCESS, type IValueAccess } from '../notebook/access';
 import { inlineValuesOf } from '../notebook/cells';
 import { accepts, type ICodeAbove, type IPlace } from './origin';
@@ -36,7 +35,7 @@ export function valueOrigin(attachment: unknown): IOrigin | undefined {
 }
 
 export function withOrigin(value: JsonObject, origin: IOrigin): JsonObject {
-  const { origin: code, files, ...entry } = value[VALUE_MIME] as JsonObject;
+  const entry = withoutOrigin(value)[VALUE_MIME] as JsonObject;
   return { ...value, [VALUE_MIME]: { ...fieldsOf(origin), ...entry } };
 }
 
@@ -107,7 +106,10 @@ export function carryOrigins(
       return undefined;
     }
     isChanged = true;
-    return { ...origin, code: origin.code === was.whole ? now.whole : now.headless };
+    return {
+      ...origin,
+      code: origin.code === was.whole ? now.whole : now.headless
+    };
   };
   const carryValue = (stored: unknown): unknown => {
     const value = access.parse(stored) as JsonObject;
@@ -132,7 +134,10 @@ export function carryOrigins(
     return isChanged ? { ...cell, outputs } : cell;
   }
   const values = mapMembers(inlineValuesOf(cell, access), carryValue);
-  const attachments = { ...access.members(cell.attachments), ...objectOf(values) };
+  const attachments = {
+    ...access.members(cell.attachments),
+    ...objectOf(values)
+  };
   return isChanged ? { ...cell, attachments } : cell;
 }
 

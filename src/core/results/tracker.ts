@@ -4,7 +4,12 @@ import { Ledger, OUTPUTS, type IOffer } from './ledger';
 import { planOf, type IPlan } from './plan';
 import type { IRun } from './run';
 import { RunLog } from './runlog';
-import { judge, type ICellResults, type IVerdict, type IWrite } from './verdict';
+import {
+  judge,
+  type ICellResults,
+  type IVerdict,
+  type IWrite
+} from './verdict';
 
 /** The digests of the files that results rest on. */
 export interface IFileDigests {
@@ -28,7 +33,12 @@ export class Tracker {
   readonly log: RunLog;
 
   /** Note that a run gave a cell's outputs, which may be the very ones that it had before. */
-  addOutputs(id: string, count: number | null, run: IRun, areSame: boolean): void {
+  addOutputs(
+    id: string,
+    count: number | null,
+    run: IRun,
+    areSame: boolean
+  ): void {
     this._ledger.add(id, OUTPUTS, { identity: count }, run, areSame);
   }
 

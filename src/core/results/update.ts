@@ -22,7 +22,7 @@ export async function update(host: IUpdateHost): Promise<UpdateOutcome> {
   let tries = new Map<string, number>();
   let hasRestarted = false;
   const keyOf = ({ id, text }: IStep): string => `${id} ${text}`;
-  for (let plan; (plan = await host.plan()); ) {
+  for (let plan; (plan = await host.plan());) {
     const [first] = plan.sure;
     if (!first) {
       return 'done';
@@ -42,10 +42,15 @@ export async function update(host: IUpdateHost): Promise<UpdateOutcome> {
     const steps =
       first.text === undefined
         ? [first]
-        : plan.sure.filter(step => step.id === first.id && step.text !== undefined);
+        : plan.sure.filter(
+            step => step.id === first.id && step.text !== undefined
+          );
     tries.set(keyOf(first), (tries.get(keyOf(first)) ?? 0) + 1);
     const outcome = await host.run(steps);
-    if (outcome === 'stopped' || (outcome === 'failed' && host.failsAnyway(first.id))) {
+    if (
+      outcome === 'stopped' ||
+      (outcome === 'failed' && host.failsAnyway(first.id))
+    ) {
       return outcome;
     }
   }

@@ -4,8 +4,19 @@
 // origin, as an export judges it. The writes of a verdict make the two agree.
 import { hasDisplays, valueDigest } from '../expressions/storedvalue';
 import { isSameJson, type JsonObject } from '../json';
-import { hasChanged, type ICheck, type IReason, type ISurroundings } from './leavings';
-import { OUTPUTS, type ICodeThen, type IEntry, type IOffer, type Ledger } from './ledger';
+import {
+  hasChanged,
+  type ICheck,
+  type IReason,
+  type ISurroundings
+} from './leavings';
+import {
+  OUTPUTS,
+  type ICodeThen,
+  type IEntry,
+  type IOffer,
+  type Ledger
+} from './ledger';
 import {
   accepts,
   DISORDERED,
@@ -62,7 +73,10 @@ export interface IJudgeOptions extends Omit<Walk.IOptions, 'surroundings'> {
 }
 
 /** It takes the ledger's offers, and notes there what it learns. */
-export function judge(cells: readonly ICellResults[], options: IJudgeOptions): IVerdict {
+export function judge(
+  cells: readonly ICellResults[],
+  options: IJudgeOptions
+): IVerdict {
   return new Judge(cells, options).run();
 }
 
@@ -96,10 +110,15 @@ class Judge {
         ? { source: typed.source, isSkipped: this._places[at].isSkipped, at }
         : []
     );
-    const changes = cells.flatMap(({ typed }) => [...(log.runsOf(typed.id)[0]?.changes.keys() ?? [])]);
+    const changes = cells.flatMap(({ typed }) => [
+      ...(log.runsOf(typed.id)[0]?.changes.keys() ?? [])
+    ]);
     const written = new Set(changes.filter(fileNameOf));
     const indices = new Map(cells.map(({ typed }, at) => [typed.id, at]));
-    this._walk = new Walk({ ...options, surroundings: { indices, written, digestOf } });
+    this._walk = new Walk({
+      ...options,
+      surroundings: { indices, written, digestOf }
+    });
   }
 
   run(): IVerdict {
@@ -114,8 +133,14 @@ class Judge {
         this._prose(cell, at);
       }
     });
-    this._cells.forEach((cell, at) => places[at].isLast && this._prose(cell, at));
-    return { ...this._found, steps: this._walk.steps, failure: this._walk.failure };
+    this._cells.forEach(
+      (cell, at) => places[at].isLast && this._prose(cell, at)
+    );
+    return {
+      ...this._found,
+      steps: this._walk.steps,
+      failure: this._walk.failure
+    };
   }
 
   private _codeCell(cell: ICellResults, at: number, hasCode: boolean): void {
@@ -136,9 +161,20 @@ class Judge {
   private _prose({ typed, values }: ICellResults, at: number): void {
     const { prose: place, isLast } = this._places[at];
     for (const [key, stored] of values) {
-      const step = this._walk.begin({ id: typed.id, cell: at, text: key, isLast });
+      const step = this._walk.begin({
+        id: typed.id,
+        cell: at,
+        text: key,
+        isLast
+      });
       const identity = stored && valueDigest(stored);
-      let subject: ISubject = { step, key, place, identity, origin: valueOrigin(stored) };
+      let subject: ISubject = {
+        step,
+        key,
+        place,
+        identity,
+        origin: valueOrigin(stored)
+      };
       let finding = stored ? this._find(subject) : {};
       let value = stored;
       const offer = this._offerOf(typed.id, key);
@@ -147,7 +183,13 @@ class Judge {
         const digest = valueDigest(offer.value);
         const origin = digest === identity ? subject.origin : undefined;
         const isSame = ledger.identityOf(typed.id, key) === digest;
-        ledger.add(typed.id, key, { identity: digest, origin }, offer.run, isSame);
+        ledger.add(
+          typed.id,
+          key,
+          { identity: digest, origin },
+          offer.run,
+          isSame
+        );
         subject = { ...subject, identity: digest, origin };
         value = digest === identity ? stored : offer.value;
         finding = this._find(subject);
@@ -161,7 +203,13 @@ class Judge {
           this._walk.noteCheck(step, finding.check, true);
         }
         if (value !== stored) {
-          this._found.writes.push({ cell: at, key, value, isNew: true, canWait: false });
+          this._found.writes.push({
+            cell: at,
+            key,
+            value,
+            isNew: true,
+            canWait: false
+          });
         }
       }
       if (finding.run && finding.check) {
@@ -196,7 +244,9 @@ class Judge {
     if (!entry?.runs.length) {
       return origin ? this._findByOrigin(subject, origin, entry, source) : {};
     }
-    const runs = entry.runs.filter(run => source === undefined || reader.isSame(run.source, source));
+    const runs = entry.runs.filter(
+      run => source === undefined || reader.isSame(run.source, source)
+    );
     if (runs.length === 0) {
       return { reason: { kind: 'edited', cell: step.cell } };
     }
@@ -222,11 +272,21 @@ class Judge {
     }
     const isAccepted = accepts(place, stored.code);
     const code = under?.isWhole ? place.whole : place.headless;
-    const origin = !isAccepted && under && this._isSameCode(under) ? { ...stored, code } : stored;
+    const origin =
+      !isAccepted && under && this._isSameCode(under)
+        ? { ...stored, code }
+        : stored;
     const reason = this._byOrigin(origin, place) ?? this._walk.failure;
     // The kernel may have run it for another page, or for this one before a reload.
-    const run = log.runsOf(step.id).find(run => source !== undefined && reader.isSame(run.source, source));
-    if (!reason && run && !run.hasFailed && !this._walk.best([run], step, true).check.reason) {
+    const run = log
+      .runsOf(step.id)
+      .find(run => source !== undefined && reader.isSame(run.source, source));
+    if (
+      !reason &&
+      run &&
+      !run.hasFailed &&
+      !this._walk.best([run], step, true).check.reason
+    ) {
       ledger.set(step.id, key, { identity, origin: stored, runs: [run] });
       return this._find(subject, source);
     }
@@ -234,16 +294,29 @@ class Judge {
   }
 
   /** What an export says. nbscribe/verdict.py is the twin. */
-  private _byOrigin({ code, files }: IOrigin, place: ICodeAbove): IReason | undefined {
+  private _byOrigin(
+    { code, files }: IOrigin,
+    place: ICodeAbove
+  ): IReason | undefined {
     // Every file is asked for, so that all are watched.
-    const changed = Object.keys(files).filter(name => hasChanged(files[name], this._options.digestOf(name)));
+    const changed = Object.keys(files).filter(name =>
+      hasChanged(files[name], this._options.digestOf(name))
+    );
     if (!accepts(place, code)) {
-      return { kind: code === STOPPED || code === DISORDERED ? code : 'other-code' };
+      return {
+        kind: code === STOPPED || code === DISORDERED ? code : 'other-code'
+      };
     }
-    return changed.length > 0 ? { kind: 'file', thing: `file:${changed[0]}` } : undefined;
+    return changed.length > 0
+      ? { kind: 'file', thing: `file:${changed[0]}` }
+      : undefined;
   }
 
-  private _conclude(subject: ISubject, finding: IFinding, value?: JsonObject): void {
+  private _conclude(
+    subject: ISubject,
+    finding: IFinding,
+    value?: JsonObject
+  ): void {
     const { step, key, place, origin: stored } = subject;
     const { reason, check } = finding;
     const result = { cell: step.cell, key };
@@ -253,13 +326,21 @@ class Judge {
       this._found.outdated.push({ ...result, reason });
       this._walk.noteCheck(step, check, true);
       const code = reason.kind === 'failed' ? STOPPED : DISORDERED;
-      origin = isRefused ? undefined : { code, files: stored?.files ?? NO_FILES };
+      origin = isRefused
+        ? undefined
+        : { code, files: stored?.files ?? NO_FILES };
     } else if (stored && [place.whole, place.headless].includes(stored.code)) {
       origin &&= { ...origin, code: stored.code };
     }
     if (origin && !isSameJson(origin, stored)) {
       const canWait = isRefused || (!!stored && reason?.kind === 'file');
-      this._found.writes.push({ ...result, origin, value: value && withOrigin(value, origin), isNew: !stored, canWait });
+      this._found.writes.push({
+        ...result,
+        origin,
+        value: value && withOrigin(value, origin),
+        isNew: !stored,
+        canWait
+      });
     }
   }
 
@@ -269,7 +350,10 @@ class Judge {
     if (same === undefined) {
       const first = cells.findIndex(({ source, isSkipped }, at) => {
         const now = this._code[at];
-        return now?.isSkipped !== isSkipped || !this._options.reader.isSame(source, now.source);
+        return (
+          now?.isSkipped !== isSkipped ||
+          !this._options.reader.isSame(source, now.source)
+        );
       });
       this._sameUpTo.set(cells, (same = first < 0 ? cells.length : first));
     }

@@ -50,13 +50,23 @@ export class Walk {
   hasSkipped = false;
 
   begin(actor: IActor & { text?: string }): IStep {
-    const step: IStep = { ...actor, state: 'current', needs: [], lingering: [], changes: new Map() };
+    const step: IStep = {
+      ...actor,
+      state: 'current',
+      needs: [],
+      lingering: [],
+      changes: new Map()
+    };
     this.steps.push(step);
     return step;
   }
 
   /** The first of `runs` that a new kernel would repeat here, or else the first. */
-  best(runs: readonly IRun[], step: IStep, isResult: boolean): { run: IRun; check: ICheck } {
+  best(
+    runs: readonly IRun[],
+    step: IStep,
+    isResult: boolean
+  ): { run: IRun; check: ICheck } {
     let first;
     for (const run of runs) {
       const check = this._leavings.check(run, step, isResult);
@@ -64,7 +74,10 @@ export class Walk {
         return { run, check };
       }
       // One that is merely in doubt may yet turn out right, and spare a run.
-      first = !first || (first.check.isWrong && !check.isWrong) ? { run, check } : first;
+      first =
+        !first || (first.check.isWrong && !check.isWrong)
+          ? { run, check }
+          : first;
     }
     return first!;
   }
@@ -88,7 +101,12 @@ export class Walk {
     } else if (!isSkipped) {
       const kind = all.length > 0 ? 'edited' : 'not-run';
       const reason = check?.reason ?? { kind, cell: step.cell };
-      const { things, aliases } = reachOf(cell.source, run ?? all[0], this._leavings, reader);
+      const { things, aliases } = reachOf(
+        cell.source,
+        run ?? all[0],
+        this._leavings,
+        reader
+      );
       if (things === 'all') {
         // A plan must still find who binds a name.
         this._doubt(step, reader.outline(cell.source).binds, reason);
@@ -118,7 +136,12 @@ export class Walk {
   }
 
   /** Note what must be in the kernel for a step to run. */
-  noteNeeds(step: IStep, source: string, last: IRun | undefined, isNew: boolean): void {
+  noteNeeds(
+    step: IStep,
+    source: string,
+    last: IRun | undefined,
+    isNew: boolean
+  ): void {
     const { reader, isForPlan, isObserving } = this._options;
     const leavings = this._leavings;
     if (!isForPlan) {
@@ -131,7 +154,8 @@ export class Walk {
         ? { names: source.match(/[\p{L}\p{N}_]+/gu) ?? [], isWild: false }
         : reader.outline(source);
       const callsUnknown = [...names].some(
-        name => !things.has(name) && leavings.get(name)?.fingerprint?.startsWith('!')
+        name =>
+          !things.has(name) && leavings.get(name)?.fingerprint?.startsWith('!')
       );
       const all = [...leavings.things()];
       const settings = all.filter(it => it.startsWith('option:'));
@@ -154,7 +178,11 @@ export class Walk {
     step.changes = last?.changes ?? step.changes;
   }
 
-  private _doubt(step: IStep, things: Iterable<string> | 'all', reason: IReason): void {
+  private _doubt(
+    step: IStep,
+    things: Iterable<string> | 'all',
+    reason: IReason
+  ): void {
     this._leavings.doubt(things, step, reason);
   }
 
@@ -175,5 +203,7 @@ export namespace Walk {
 
 /** Whether a run from the top goes on after this cell has failed. */
 export function mayFail({ source, tags }: ITypedCell): boolean {
-  return tags.includes('raises-exception') || optionFlag(source, 'error') === true;
+  return (
+    tags.includes('raises-exception') || optionFlag(source, 'error') === true
+  );
 }

@@ -20,7 +20,8 @@ export function withCarriedOrigins(
 ): JsonObject {
   const cells = cellsOf(notebook);
   const hasResults = (cell: JsonObject): boolean =>
-    'attachments' in cell || ('outputs' in cell && !access.isEmpty(cell.outputs));
+    'attachments' in cell ||
+    ('outputs' in cell && !access.isEmpty(cell.outputs));
   if (!cells.some(hasResults)) {
     return notebook;
   }

@@ -26,7 +26,9 @@ export class CellViews {
     const view = {
       typed: known && isSameJson(known.typed, typed) ? known.typed : typed,
       count: isCode ? cell.executionCount : null,
-      hasOutputs: bundles.some(it => !(ORIGIN_MIME in it || CAPTION_MIME in it)),
+      hasOutputs: bundles.some(
+        it => !(ORIGIN_MIME in it || CAPTION_MIME in it)
+      ),
       origin: bundles.map(originInBundle).find(Boolean),
       values: valuesOf(cell, [])
     };
@@ -53,7 +55,10 @@ export class CellViews {
 const NO_VALUES = new Map<string, never>();
 
 /** It spares the tokenizer: a stored value whose key is in the text is taken to be shown. */
-function valuesOf(cell: ICellModel, texts: readonly string[]): ICellResults['values'] {
+function valuesOf(
+  cell: ICellModel,
+  texts: readonly string[]
+): ICellResults['values'] {
   const stored = storedIn(cell);
   const keys = Object.keys(stored).filter(key => isStoredValue(stored[key]));
   if (keys.length + texts.length === 0) {
@@ -65,6 +70,9 @@ function valuesOf(cell: ICellModel, texts: readonly string[]): ICellResults['val
       .map(text => ({ text, at: prose.indexOf(text) }))
       .filter(({ at }) => at >= 0)
       .sort((a, b) => a.at - b.at)
-      .map(({ text }) => [text, keys.includes(text) ? (stored[text] as JsonObject) : undefined])
+      .map(({ text }) => [
+        text,
+        keys.includes(text) ? (stored[text] as JsonObject) : undefined
+      ])
   );
 }

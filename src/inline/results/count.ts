@@ -53,14 +53,22 @@ export class OutdatedCount implements IDisposable {
 
   private _showPlan(): void {
     const { values, updater, trans } = this._options;
-    this._plan.textContent = updater.isRunning ? '' : describePlan(values.results.plan(), trans);
+    this._plan.textContent = updater.isRunning
+      ? ''
+      : describePlan(values.results.plan(), trans);
   }
 
   private _update(): void {
     const { panel, values, updater, trans } = this._options;
     const count = [...values.outdated().values()].reduce((a, b) => a + b, 0);
-    this._next.textContent = trans._n('%1 outdated result', '%1 outdated results', count);
-    this._run.textContent = updater.isRunning ? trans.__('Stop') : trans.__('Update Results');
+    this._next.textContent = trans._n(
+      '%1 outdated result',
+      '%1 outdated results',
+      count
+    );
+    this._run.textContent = updater.isRunning
+      ? trans.__('Stop')
+      : trans.__('Update Results');
     if (updater.isRunning) {
       this._plan.textContent = '';
     }
@@ -98,7 +106,9 @@ export async function showNextOutdated(
   values: NotebookValues
 ): Promise<void> {
   const outdated = values.outdated();
-  const indices = [...values.model.cells].flatMap((cell, at) => (outdated.has(cell) ? at : []));
+  const indices = [...values.model.cells].flatMap((cell, at) =>
+    outdated.has(cell) ? at : []
+  );
   const index = indices.find(at => at > content.activeCellIndex) ?? indices[0];
   if (index !== undefined) {
     await showCell(content, index, '.jp-nbscribe-value[data-state="stale"]');

@@ -26,7 +26,8 @@ export class InputFiles implements IFileDigests, IDisposable {
       name: 'nbscribe:input-files',
       auto: false,
       frequency: FREQUENCY,
-      standby: () => document.visibilityState === 'hidden' || !options.isVisible(),
+      standby: () =>
+        document.visibilityState === 'hidden' || !options.isVisible(),
       factory: () => this._ask()
     });
   }
@@ -45,7 +46,9 @@ export class InputFiles implements IFileDigests, IDisposable {
     if (!name.startsWith(ATTACHMENT)) {
       return this._digests.get(name);
     }
-    const known = this._attached.get(name) ?? this._attachedDigest(name.slice(ATTACHMENT.length));
+    const known =
+      this._attached.get(name) ??
+      this._attachedDigest(name.slice(ATTACHMENT.length));
     this._attached.set(name, known);
     return known;
   }
@@ -60,7 +63,9 @@ export class InputFiles implements IFileDigests, IDisposable {
     this._asked = new Set();
     this._attached.clear();
     const result = task();
-    const names = [...this._asked].filter(name => !name.startsWith(ATTACHMENT)).slice(0, MAX_NAMES);
+    const names = [...this._asked]
+      .filter(name => !name.startsWith(ATTACHMENT))
+      .slice(0, MAX_NAMES);
     const hasNew = names.some(name => !this._watched.has(name));
     this._watched = new Set(names);
     if (names.length === 0) {
@@ -87,14 +92,16 @@ export class InputFiles implements IFileDigests, IDisposable {
       return;
     }
     const turn = ++this._turn;
-    const { digests } = await route.request<{ digests: Record<string, string | null> }>(
-      'POST',
-      context.path,
-      { names: [...this._watched] }
-    );
+    const { digests } = await route.request<{
+      digests: Record<string, string | null>;
+    }>('POST', context.path, { names: [...this._watched] });
     // What a run or a later answer has said meanwhile is newer.
-    const news = Object.entries(digests).filter(([name]) => (this._setAt.get(name) ?? 0) < turn);
-    const hasChanged = news.some(([name, now]) => now !== this._digests.get(name));
+    const news = Object.entries(digests).filter(
+      ([name]) => (this._setAt.get(name) ?? 0) < turn
+    );
+    const hasChanged = news.some(
+      ([name, now]) => now !== this._digests.get(name)
+    );
     for (const [name, now] of news) {
       this._digests.set(name, now);
       this._setAt.set(name, turn);
@@ -107,10 +114,14 @@ export class InputFiles implements IFileDigests, IDisposable {
   /** The digest of what `nbscribe.open` would find under a name. */
   private _attachedDigest(name: string): string {
     const { model } = this._options.context;
-    const isWanted = (key: string): boolean => key.normalize() === name.normalize();
+    const isWanted = (key: string): boolean =>
+      key.normalize() === name.normalize();
     for (const cell of model.cells) {
       for (const [key, file] of Object.entries(attachmentsOf(cell))) {
-        const entry = !isStoredValue(file) && (isWanted(key) || isWanted(unquote(key))) && fileOf(file)?.entry;
+        const entry =
+          !isStoredValue(file) &&
+          (isWanted(key) || isWanted(unquote(key))) &&
+          fileOf(file)?.entry;
         if (entry) {
           return this._digestOf(name, entry);
         }

@@ -77,7 +77,8 @@ export class KernelRuns implements IDisposable {
       this._onKernelChanged();
     }
     const isOn = isWanted();
-    const report = (isOn || this._isOn) && observerRequest(language(), isOn, log.heard);
+    const report =
+      (isOn || this._isOn) && observerRequest(language(), isOn, log.heard);
     if (!report || !this._kernel || this._kernel.status === 'dead') {
       return;
     }
@@ -186,7 +187,11 @@ export class KernelRuns implements IDisposable {
     }
   }
 
-  private _onRequest({ header, content, metadata }: KernelMessage.IExecuteRequestMsg): void {
+  private _onRequest({
+    header,
+    content,
+    metadata
+  }: KernelMessage.IExecuteRequestMsg): void {
     const cell = typeof metadata.cellId === 'string' ? metadata.cellId : '';
     if (content.silent || this._listeners.has(header.msg_id)) {
       return;

@@ -1,4 +1,8 @@
-import { isCodeCellModel, type ICellModel, type ICodeCellModel } from '@jupyterlab/cells';
+import {
+  isCodeCellModel,
+  type ICellModel,
+  type ICodeCellModel
+} from '@jupyterlab/cells';
 import { UUID } from '@lumino/coreutils';
 import type { IDisposable } from '@lumino/disposable';
 import { Signal, type ISignal } from '@lumino/signaling';
@@ -8,9 +12,17 @@ import { isSameJson, objectOf, type JsonObject } from '../../core/json';
 import { PLAIN_ACCESS } from '../../core/notebook/access';
 import type { IReason } from '../../core/results/leavings';
 import { OUTPUTS, type IOffer } from '../../core/results/ledger';
-import { frontMatterOf, placesOf, type IPlace } from '../../core/results/origin';
+import {
+  frontMatterOf,
+  placesOf,
+  type IPlace
+} from '../../core/results/origin';
 import type { IPlan } from '../../core/results/plan';
-import { isOriginOutput, ORIGIN_MIME, originOutput } from '../../core/results/stored';
+import {
+  isOriginOutput,
+  ORIGIN_MIME,
+  originOutput
+} from '../../core/results/stored';
 import { Tracker } from '../../core/results/tracker';
 import type { IVerdict, IWrite } from '../../core/results/verdict';
 import { setOwnOutput, updateStored } from '../../host/cellprose';
@@ -51,7 +63,10 @@ export class NotebookResults implements IDisposable {
       files: this.files,
       language,
       isObserving: () =>
-        /^python/i.test(language()) && options.mayObserve() && !this.runs.hasRefused && this.isReport,
+        /^python/i.test(language()) &&
+        options.mayObserve() &&
+        !this.runs.hasRefused &&
+        this.isReport,
       newToken: UUID.uuid4
     });
     this.runs = new KernelRuns({
@@ -89,7 +104,7 @@ export class NotebookResults implements IDisposable {
     const cells = [...this._options.context.model.cells];
     const typed = cells.map(cell => this._views.of(cell).typed);
     return (
-      /^[a-z][a-z-]*:\s/.test(frontMatterOf(typed)) ||
+      /^[A-Za-z_][\w-]*:\s/.test(frontMatterOf(typed)) ||
       typed.some(({ type, source, tags }, at) =>
         type === 'code'
           ? source.includes('|') && !!captionOf(source, tags)
@@ -116,15 +131,23 @@ export class NotebookResults implements IDisposable {
   /** To be called before JupyterLab clears a cell's outputs and sends it. */
   beforeRun(cell: ICodeCellModel): void {
     const { typed, origin } = this._views.of(cell);
-    this._before.set(cell, { source: typed.source, outputs: origin && outputsOf(cell) });
+    this._before.set(cell, {
+      source: typed.source,
+      outputs: origin && outputsOf(cell)
+    });
   }
 
   afterRun(cell: ICodeCellModel, outcome: 'done' | 'failed' | 'aborted'): void {
     const before = this._before.get(cell);
     this._before.delete(cell);
     if (before && outcome !== 'aborted') {
-      const run = this.runs.takeRun(cell.id, before.source, outcome === 'failed');
-      const areSame = !!before.outputs && isSameJson(before.outputs, outputsOf(cell));
+      const run = this.runs.takeRun(
+        cell.id,
+        before.source,
+        outcome === 'failed'
+      );
+      const areSame =
+        !!before.outputs && isSameJson(before.outputs, outputsOf(cell));
       this._tracker.addOutputs(cell.id, cell.executionCount, run, areSame);
     }
     this._soon();
@@ -139,8 +162,13 @@ export class NotebookResults implements IDisposable {
   /** Hand in new values. `changed` tells when they have been stored or turned down. */
   offer(cells: ReadonlyMap<ICellModel, ReadonlyMap<string, IOffer>>): void {
     for (const [cell, offers] of cells) {
-      offers.forEach((offer, text) => this._tracker.offer(cell.id, text, offer));
-      this._offered.set(cell, [...(this._offered.get(cell) ?? []), ...offers.keys()]);
+      offers.forEach((offer, text) =>
+        this._tracker.offer(cell.id, text, offer)
+      );
+      this._offered.set(cell, [
+        ...(this._offered.get(cell) ?? []),
+        ...offers.keys()
+      ]);
     }
     this._soon();
   }
@@ -161,10 +189,14 @@ export class NotebookResults implements IDisposable {
     const offered = this._offered;
     this._offered = new Map();
     this._isUnjudged = false;
-    const views = cells.map(cell => this._views.with(cell, offered.get(cell) ?? []));
+    const views = cells.map(cell =>
+      this._views.with(cell, offered.get(cell) ?? [])
+    );
     const isReport = this.isReport;
     const isJudged = isReport || views.some(view => view.origin);
-    const verdict = this.files.watching(() => (isJudged ? this._tracker.judge(views) : null));
+    const verdict = this.files.watching(() =>
+      isJudged ? this._tracker.judge(views) : null
+    );
     const writes = (verdict?.writes ?? []).filter(
       write => isReport || (write.key === OUTPUTS && !write.isNew)
     );
@@ -177,11 +209,21 @@ export class NotebookResults implements IDisposable {
 
     const before = this._outdated;
     this._outdated = byCell(cells, verdict?.outdated);
-    const changed = [...new Set([...before.keys(), ...this._outdated.keys()])].filter(
-      cell => !isSameJson([...(before.get(cell) ?? [])], [...(this._outdated.get(cell) ?? [])])
+    const changed = [
+      ...new Set([...before.keys(), ...this._outdated.keys()])
+    ].filter(
+      cell =>
+        !isSameJson(
+          [...(before.get(cell) ?? [])],
+          [...(this._outdated.get(cell) ?? [])]
+        )
     );
     this._restUntil = performance.now() + (performance.now() - start) / SHARE;
-    this._changed.emit({ cells: changed, offered, declined: byCell(cells, verdict?.declined) });
+    this._changed.emit({
+      cells: changed,
+      offered,
+      declined: byCell(cells, verdict?.declined)
+    });
     return verdict;
   }
 
@@ -192,7 +234,10 @@ export class NotebookResults implements IDisposable {
     const views = [...context.model.cells].map(cell => {
       const texts = runnable(cell);
       const { values, ...view } = this._views.with(cell, texts);
-      return { ...view, values: new Map([...values].filter(([text]) => texts.includes(text))) };
+      return {
+        ...view,
+        values: new Map([...values].filter(([text]) => texts.includes(text)))
+      };
     });
     return this._tracker.plan(views);
   }
@@ -206,7 +251,10 @@ export class NotebookResults implements IDisposable {
     Signal.clearData(this);
   }
 
-  private _store(cells: readonly ICellModel[], writes: readonly IWrite[]): void {
+  private _store(
+    cells: readonly ICellModel[],
+    writes: readonly IWrite[]
+  ): void {
     const values = new Map<ICellModel, JsonObject>();
     this._isSettling = true;
     try {
@@ -255,7 +303,10 @@ export class NotebookResults implements IDisposable {
   }
 
   /** The cells that are running, with their code and the outputs that they had. */
-  private _before = new Map<ICellModel, { source: string; outputs?: unknown[] }>();
+  private _before = new Map<
+    ICellModel,
+    { source: string; outputs?: unknown[] }
+  >();
   private _changed = new Signal<this, INews>(this);
   private _isSettling = false;
   private _isUnjudged = true;
@@ -284,10 +335,16 @@ export namespace NotebookResults {
   }
 }
 
-function byCell(cells: readonly ICellModel[], found: IVerdict['outdated'] = []): Reasons {
+function byCell(
+  cells: readonly ICellModel[],
+  found: IVerdict['outdated'] = []
+): Reasons {
   const reasons = new Map<ICellModel, Map<string, IReason>>();
   for (const { cell, key, reason } of found) {
-    reasons.set(cells[cell], (reasons.get(cells[cell]) ?? new Map()).set(key, reason));
+    reasons.set(
+      cells[cell],
+      (reasons.get(cells[cell]) ?? new Map()).set(key, reason)
+    );
   }
   return reasons;
 }
@@ -296,6 +353,9 @@ function byCell(cells: readonly ICellModel[], found: IVerdict['outdated'] = []):
 function outputsOf(cell: ICodeCellModel): unknown[] {
   return cell.outputs
     .toJSON()
-    .filter(output => !isOriginOutput(output) && !(CAPTION_MIME in objectOf(output.data)))
+    .filter(
+      output =>
+        !isOriginOutput(output) && !(CAPTION_MIME in objectOf(output.data))
+    )
     .map(PLAIN_ACCESS.withoutCount);
 }

@@ -33,7 +33,10 @@ export class OutputMarks implements IDisposable {
 
   private _update(): void {
     const { panel, results } = this._options;
-    if (this._isDisposed || (results.outdated.size === 0 && this._marks.size === 0)) {
+    if (
+      this._isDisposed ||
+      (results.outdated.size === 0 && this._marks.size === 0)
+    ) {
       return;
     }
     const marks = new Map<CodeCell, Widget>();
@@ -91,7 +94,9 @@ function createMark(cell: CodeCell): Widget {
   void cell.ready.then(() => {
     if (!mark.isDisposed && !cell.isDisposed) {
       const layout = cell.layout as PanelLayout;
-      const input = layout.widgets.findIndex(it => it.hasClass('jp-Cell-inputWrapper'));
+      const input = layout.widgets.findIndex(it =>
+        it.hasClass('jp-Cell-inputWrapper')
+      );
       layout.insertWidget(input + 1, mark);
     }
   });

@@ -1,10 +1,19 @@
-import { Dialog, Notification, showDialog, type ISessionContext } from '@jupyterlab/apputils';
+import {
+  Dialog,
+  Notification,
+  showDialog,
+  type ISessionContext
+} from '@jupyterlab/apputils';
 import { isCodeCellModel } from '@jupyterlab/cells';
 import { NotebookActions, type NotebookPanel } from '@jupyterlab/notebook';
 import type { TranslationBundle } from '@jupyterlab/translation';
 import { Signal, type ISignal } from '@lumino/signaling';
 import { fileNameOf } from '../../core/results/run';
-import { update, type IUpdateHost, type UpdateOutcome } from '../../core/results/update';
+import {
+  update,
+  type IUpdateHost,
+  type UpdateOutcome
+} from '../../core/results/update';
 import type { IStep } from '../../core/results/walk';
 import { showCell } from '../../host/notebooks';
 import type { Runner } from '../runner';
@@ -75,7 +84,9 @@ export class Updater {
     }
     const kernel = session.session?.kernel;
     if (!kernel) {
-      throw new Error(trans.__('This notebook has no kernel. Choose one in the Kernel menu.'));
+      throw new Error(
+        trans.__('This notebook has no kernel. Choose one in the Kernel menu.')
+      );
     }
     await kernel.info;
     await runner.values.results.runs.catchUp();
@@ -114,10 +125,17 @@ export class Updater {
       return isAnswered ? 'done' : 'stopped';
     }
     // JupyterLab rejects with the kernel's error, which the cell shows.
-    const isDone = await NotebookActions.runCells(panel.content, [cell], session).catch(() => false);
+    const isDone = await NotebookActions.runCells(
+      panel.content,
+      [cell],
+      session
+    ).catch(() => false);
     await runner.settled();
-    const errors = isCodeCellModel(model) && !model.isDisposed ? model.outputs.toJSON() : [];
-    const names = errors.flatMap(output => (output.output_type === 'error' ? [output.ename] : []));
+    const errors =
+      isCodeCellModel(model) && !model.isDisposed ? model.outputs.toJSON() : [];
+    const names = errors.flatMap(output =>
+      output.output_type === 'error' ? [output.ename] : []
+    );
     const hasFailed = names.length > 0 && !names.includes('KeyboardInterrupt');
     return isDone ? 'done' : hasFailed ? 'failed' : 'stopped';
   }
@@ -129,12 +147,20 @@ export class Updater {
     const why = fileNameOf(thing)
       ? trans.__('The kernel has loaded an earlier version of %1.', what)
       : what
-        ? trans.__('The kernel still has %1, which a run from the top would not have there.', what)
-        : trans.__('The kernel holds something that a run from the top would not have.');
+        ? trans.__(
+            'The kernel still has %1, which a run from the top would not have there.',
+            what
+          )
+        : trans.__(
+            'The kernel holds something that a run from the top would not have.'
+          );
     const { button } = await showDialog({
       title: trans.__('Restart the Kernel?'),
       body: `${why} ${trans.__('A restart clears all variables, and the cells that are needed then run again.')}`,
-      buttons: [Dialog.cancelButton(), Dialog.warnButton({ label: trans.__('Restart and Update') })],
+      buttons: [
+        Dialog.cancelButton(),
+        Dialog.warnButton({ label: trans.__('Restart and Update') })
+      ],
       defaultButton: 0
     });
     if (button.accept) {
@@ -144,7 +170,10 @@ export class Updater {
     return button.accept;
   }
 
-  private async _conclude(outcome: UpdateOutcome, panel: NotebookPanel): Promise<void> {
+  private async _conclude(
+    outcome: UpdateOutcome,
+    panel: NotebookPanel
+  ): Promise<void> {
     const { runner, trans } = this._options;
     const failure = runner.values.results.settle(true)?.failure;
     if (outcome === 'failed' && failure?.cell !== undefined) {

@@ -3,8 +3,17 @@ import { isSameJson, objectOf, type JsonObject } from '../../json';
 import { PLAIN_ACCESS } from '../../notebook/access';
 import { hasOutputs, inlineValuesOf, outputsOf } from '../../notebook/cells';
 import type { ICell } from '../../notebook/value';
-import { accepts, placesIn, type IPlace as IOrigins } from '../../results/origin';
-import { NO_FILES, outputsOrigin, valueOrigin, withOrigin } from '../../results/stored';
+import {
+  accepts,
+  placesIn,
+  type IPlace as IOrigins
+} from '../../results/origin';
+import {
+  NO_FILES,
+  outputsOrigin,
+  valueOrigin,
+  withOrigin
+} from '../../results/stored';
 import type { Side } from '../conflicts';
 import type { IPlace } from './order';
 import { mapVersions, newerSide, SIDES, type Versions } from './versions';
@@ -48,14 +57,18 @@ export function fitResults(
     const own = (side: Side): ICell | undefined => cells[side][row[side] ?? -1];
     const kind = cell.cell_type === 'code' ? 'outputs' : 'prose';
     const hasSameAbove = (side: Side): boolean =>
-      origins(side, row[side]!)[kind].whole === origins('merged', index)[kind].whole;
+      origins(side, row[side]!)[kind].whole ===
+      origins('merged', index)[kind].whole;
     if (cell.cell_type === 'code') {
       const isCurrent = (version: ICell | undefined): boolean => {
         const origin = version && outputsOrigin(version);
-        return !!origin && accepts(origins('merged', index).outputs, origin.code);
+        return (
+          !!origin && accepts(origins('merged', index).outputs, origin.code)
+        );
       };
       // A side that has cleared the outputs meant to.
-      const current = hasOutputs(cell) && [cell, ...SIDES.map(own)].find(isCurrent);
+      const current =
+        hasOutputs(cell) && [cell, ...SIDES.map(own)].find(isCurrent);
       if (current) {
         return current === cell ? cell : { ...cell, ...resultsOf(current) };
       }
