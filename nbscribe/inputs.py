@@ -1,10 +1,11 @@
 """The files that a notebook names, which on a server must lie within its root."""
 
 from contextlib import suppress
+from itertools import islice
 from pathlib import Path
 from typing import Any
 
-from nbscribe.kernels.observer.digests import MAX_HASHED_MB, digest_of, revision_of, split_name
+from nbscribe.kernels.observer.digests import MAX_HASHED_MB, MAX_LISTED, digest_of, revision_of, split_name
 
 MAX_NAMES = 1000
 MAX_HASHED_GB = 2
@@ -91,12 +92,17 @@ class InputFiles:
             if pattern == "**" and self._root:
                 for link in filter(Path.is_symlink, filter(self._is_visible, path.iterdir())):
                     self._walk(link, self._root)
+            if pattern.startswith("/"):
+                self._spend(min(self._size_of(path), MAX_HASHED_MB * 1_000_000))
             found = digest_of(str(path), f".//{pattern}")
         else:
             return None
         if found is None:
             raise Unreadable("it cannot be read")
         return found
+
+    def _size_of(self, folder: Path) -> int:
+        return sum(file.lstat().st_size for file in islice(folder.iterdir(), MAX_LISTED))
 
     def _spend(self, size: int) -> None:
         cost = size if size <= MAX_HASHED_MB * 1_000_000 else 0

@@ -51,11 +51,11 @@ class CodeAbove:
 
     whole: str = NO_CODE
     headless: str = NO_CODE
-    #: Text above the first code cell. Earlier releases evaluated it there, with no code above.
-    is_top: bool = False
+    #: For text above the first code cell: its origin from releases that evaluated it there.
+    in_place: str | None = None
 
     def accepts(self, code: str) -> bool:
-        return code in (self.whole, self.headless) or (self.is_top and code == NO_CODE)
+        return code in (self.whole, self.headless, self.in_place)
 
 
 @dataclass(frozen=True)
@@ -87,7 +87,7 @@ def places_of(cells: Sequence[Cell]) -> list[Place]:
         own = CodeAbove(extend_origin(above.whole, cell), extend_origin(above.headless, cell))
         is_summary = is_top and cell.get("cell_type") != "code"
         is_last = is_summary or _has_tag(cell, LAST_TAG)
-        prose = replace(end, is_top=is_summary and above.whole == NO_CODE) if is_last else own
+        prose = replace(end, in_place=above.whole if is_summary else None) if is_last else own
         places.append(Place(own, prose, is_last, is_skipped))
     return places
 

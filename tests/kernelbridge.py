@@ -51,7 +51,7 @@ def digests(folder, names):
 
 
 def fresh(folder, steps):
-    """What each step shows in a run from the top, up to the first cell that fails.
+    """What each step shows in a run from the top, and which of them fail.
 
     It is the oracle, so it shares no code with nbscribe. A forked IPython stands in for a new
     kernel, which would take fifty times as long to start.
@@ -94,7 +94,7 @@ def _run_from_top(ipython, steps):
     shell.displayhook.write_format_data = lambda data, _=None: results.append(data["text/plain"])
     shell.displayhook.start_displayhook = lambda: None
     shell.separate_out2 = ""
-    shown = []
+    shown, failures = [], []
     for step in steps:
         if "expression" in step:
             try:
@@ -107,9 +107,8 @@ def _run_from_top(ipython, steps):
             outcome = shell.run_cell(step["code"], store_history=True)
         error = outcome.error_before_exec or outcome.error_in_exec
         shown.append(captured.stdout + "".join(results) + (type(error).__name__ if error else ""))
-        if error:
-            break
-    return shown
+        failures += [len(shown) - 1] if error else []
+    return {"shown": shown, "failures": failures}
 
 
 if __name__ == "__main__":

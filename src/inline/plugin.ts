@@ -8,7 +8,7 @@ import { IRenderMimeRegistry } from '@jupyterlab/rendermime';
 import { ISettingRegistry } from '@jupyterlab/settingregistry';
 import { ITableOfContentsTracker } from '@jupyterlab/toc';
 import { ITranslator } from '@jupyterlab/translation';
-import { ORIGIN_MIME } from '../core/results/stored';
+import { ORIGIN_MIME } from '../core/notebook/cells';
 import { hideOutputs } from '../host/hiddenoutputs';
 import { bundleOf } from '../host/translation';
 import { extendNotebooks, extendPanels } from '../host/notebooks';

@@ -42,7 +42,7 @@ class Observer:
         self._last: dict[str, tuple[str, Run | None, dict[str, Any]]] = {}
         self._news: list[dict[str, Any]] = []
         self._files = Files(shell.starting_dir, _start_of_process())
-        self._names = Names(shell.user_ns)
+        self._names = Names(shell)
         self._options = Options(self._files.local_modules)
         self._streams = Streams(shell.user_ns)
         sys.addaudithook(self._files.on_audit)
@@ -52,7 +52,7 @@ class Observer:
 
     def switch(self, is_on: bool) -> None:
         if is_on and not self._is_on:
-            self._names = Names(self._shell.user_ns)
+            self._names = Names(self._shell)
         self._is_on = is_on
 
     def tell_all(self, kernel: str | None, since: int) -> None:
@@ -130,7 +130,7 @@ class Observer:
         if run and run.earlier:
             self._tell({**run.earlier.to_json(), "outside": True})
         if told is None:
-            self._names = Names(self._shell.user_ns)
+            self._names = Names(self._shell)
             told = {"cell": self._cell, "unobserved": True}
         self._tell(told)
         if self._cell and not is_expression:

@@ -18,8 +18,9 @@ _CONSTANT_TYPES = {
     *("Timestamp", "Timedelta", "Period", "Interval", "NaTType", "NAType", "NotImplementedType"),
     *("method_descriptor", "wrapper_descriptor"),
 }
+_DRAWING_PACKAGES = ("matplotlib", "seaborn", "mpl_toolkits")
 #: Their objects lead to half the process. Code that only looks at them does not change them.
-_UNSEEN_PACKAGES = ("matplotlib", "seaborn", "mpl_toolkits", "ipywidgets", "logging", "polars")
+_UNSEEN_PACKAGES = ("ipykernel", *_DRAWING_PACKAGES, "ipywidgets", "logging", "polars")
 _CHUNK_BYTES = 4_000_000
 
 
@@ -42,7 +43,7 @@ def look_into_library(walk: Walk, item: Any) -> bool:
         walk.is_seen = False
         walk.add_part(item)
         # A figure changes with any of its parts.
-        if package != "polars" and (figure := getattr(item, "figure", None)) is not None:
+        if package in _DRAWING_PACKAGES and (figure := getattr(item, "figure", None)) is not None:
             walk.add_part(figure)
     elif package == "numpy":
         return _numpy(walk, item)

@@ -48,9 +48,11 @@ class Entry:
 
 
 class Names:
-    def __init__(self, namespace: dict[str, Any]) -> None:
-        """All that `namespace` holds by now is of unknown origin."""
-        self._namespace = namespace
+    def __init__(self, shell: Any) -> None:
+        """All that the shell holds by now is of unknown origin."""
+        self._namespace: dict[str, Any] = shell.user_ns
+        #: What IPython has put there itself, such as `get_ipython`, and `_` for the last output.
+        self._builtin: dict[str, Any] = shell.user_ns_hidden
         self._entries = {name: Entry(id(value), None) for name, value in self._items()}
 
     def held(self) -> dict[str, str]:
@@ -105,8 +107,7 @@ class Names:
     def _items(self) -> Iterable[tuple[str, object]]:
         for name, value in list(self._namespace.items()):
             is_history = type(name) is not str or (name[:1] in "_IO" and HISTORY.fullmatch(name))
-            # While IPython uses `_` for the last output, it keeps that under the same name here.
-            if not is_history and (name != "_" or not _is_last_output(value)):
+            if not is_history and self._builtin.get(name, self) is not value:
                 yield name, value
 
     def _rebound(self) -> set[str]:
@@ -297,8 +298,3 @@ def _star_names(usage: Usage) -> set[str]:
         members = vars(sys.modules[module])
         names.update(members.get("__all__") or (name for name in members if name[:1] != "_"))
     return names
-
-
-def _is_last_output(value: object) -> bool:
-    shell = sys.modules["IPython"].get_ipython()
-    return bool(value is shell.user_ns_hidden.get("_", shell))

@@ -89,7 +89,7 @@ class ExpressionClient(NotebookClient):
         # nbconvert resets a client before it has a notebook, so `_begin` fills these in.
         self._judges: list[CellJudge] = []
         self._may_fail: list[bool] = []
-        self._records_outputs = False
+        self._records_outputs = self._skips_all_code = False
 
     def create_kernel_manager(self) -> KernelManager:
         """Encrypt the connection if the kernel can, as ipykernel otherwise warns."""
@@ -166,6 +166,9 @@ class ExpressionClient(NotebookClient):
         self._judges = judge.meet(self.nb.cells)
         self._may_fail = allowed_to_fail(self.nb.cells)
         self._records_outputs = uses_writing_features(self.nb)
+        # Evaluating would then only turn stored values into errors.
+        code = [it for it in self._judges if it.cell.cell_type == "code" and it.cell.source.strip()]
+        self._skips_all_code = bool(code) and all(map(self._is_skipped, code))
 
     def _is_skipped(self, judge: CellJudge) -> bool:
         # nbclient can be told to go by another tag.
@@ -175,6 +178,7 @@ class ExpressionClient(NotebookClient):
     def _has_expressions(self, index: int) -> bool:
         return (
             expressions_enabled(self.nb)
+            and not self._skips_all_code
             and not self._is_skipped(self._judges[index])
             and bool(find_expressions(prose_of(self.nb.cells[index])[0]))
         )

@@ -9,6 +9,9 @@ import {
 import { isStoredValue, VALUE_MIME } from '../expressions/storedvalue';
 import type { IValueAccess } from './access';
 
+/** Marks the output that results/stored.ts adds to a cell's own. */
+export const ORIGIN_MIME = 'application/vnd.nbscribe.origin+json';
+
 /** JSON that is not a notebook, or not one that this release can scrub. */
 export class MalformedNotebookError extends Error {
   override name = 'MalformedNotebookError';
@@ -96,6 +99,15 @@ export function filesOf(cell: JsonObject): JsonObject {
 
 export function outputsOf(cell: JsonObject): unknown[] {
   return Array.isArray(cell.outputs) ? cell.outputs : [];
+}
+
+/** The outputs without the hidden one that says where they came from. */
+export function shownOutputsOf(cell: JsonObject): unknown[] {
+  return outputsOf(cell).filter(output => !isOriginOutput(output));
+}
+
+export function isOriginOutput(output: unknown): boolean {
+  return ORIGIN_MIME in objectOf(objectOf(output).data);
 }
 
 export function hasOutputs(cell: JsonObject): boolean {

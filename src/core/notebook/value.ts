@@ -1,7 +1,7 @@
 // A notebook of format 4 as plain JSON, which history, diffs and merges work on.
 import { isJsonObject, isSameJson, objectOf, type JsonObject } from '../json';
 import { PLAIN_ACCESS } from './access';
-import { cellSource, metadataOf, outputsOf } from './cells';
+import { cellSource, metadataOf, shownOutputsOf } from './cells';
 
 /** A cell in nbformat's shape, of which only these members have been checked. */
 export interface ICell extends JsonObject {
@@ -40,7 +40,7 @@ export function differences(a: ICell, b: ICell): Aspect[] {
   const aspects: Record<Aspect, (cell: ICell) => unknown> = {
     type: cell => cell.cell_type,
     source: cell => cell.source,
-    outputs: cell => outputsOf(cell).map(PLAIN_ACCESS.withoutCount),
+    outputs: cell => shownOutputsOf(cell).map(PLAIN_ACCESS.withoutCount),
     attachments: cell => objectOf(cell.attachments),
     metadata: cell => ({ ...cell.metadata, trusted: null })
   };

@@ -22,7 +22,7 @@ const LENGTH = 16;
 const FRONT_MATTER =
   /^\s*---[ \t]*\r?\n([^]*?\n)(?:---|\.\.\.)[ \t]*(?:\r?\n|$)/;
 const EXECUTE = /^execute:([^\n]*\n(?:[ \t#][^\n]*\n|\r?\n)*)/m;
-const EVAL = /(?:^[ \t]+|[{,][ \t]*)eval:[ \t]*["']?(\w+)/m;
+
 
 /** What was typed in a cell. Its code is digested once for each such object. */
 export interface ITypedCell {
@@ -37,8 +37,8 @@ export interface ICodeAbove {
   readonly whole: string;
   /** After a headless run. */
   readonly headless: string;
-  /** For text above the first code cell, which earlier releases evaluated there. */
-  readonly isTop?: boolean;
+  /** For text above the first code cell: its origin from releases that evaluated it there. */
+  readonly inPlace?: string;
 }
 
 /** What is current for the results of one cell. */
@@ -85,9 +85,14 @@ export function frontMatterOf(cells: readonly ITypedCell[]): string {
   );
 }
 
+/** What the front matter says of an option under `execute:`. */
+export function executeFlag(cells: readonly ITypedCell[], name: 'eval' | 'error'): boolean | undefined {
+  const option = new RegExp(`(?:^[ \\t]+|[{,][ \\t]*)${name}:[ \\t]*["']?(\\w+)`, 'm');
+  return readFlag(option.exec(EXECUTE.exec(frontMatterOf(cells))?.[1] ?? '')?.[1]);
+}
+
 export function placesOf(cells: readonly ITypedCell[]): IPlace[] {
-  const option = EVAL.exec(EXECUTE.exec(frontMatterOf(cells))?.[1] ?? '');
-  const isEvaluated = readFlag(option?.[1]) ?? true;
+  const isEvaluated = executeFlag(cells, 'eval') ?? true;
   let next: ICodeAbove = { whole: NO_CODE, headless: NO_CODE };
   let isTop = true;
   const places = cells.map(cell => {
@@ -102,11 +107,8 @@ export function placesOf(cells: readonly ITypedCell[]): IPlace[] {
     return { above, outputs, isLast, isSkipped, isSummary };
   });
   return places.map(({ isSummary, ...place }) => {
-    const isTop = isSummary && place.above.whole === NO_CODE;
-    return {
-      ...place,
-      prose: place.isLast ? { ...next, isTop } : place.outputs
-    };
+    const inPlace = isSummary ? place.above.whole : undefined;
+    return { ...place, prose: place.isLast ? { ...next, inPlace } : place.outputs };
   });
 }
 
@@ -117,11 +119,7 @@ export function placesIn(cells: readonly JsonObject[]): IPlace[] {
 
 /** Whether a result with this origin comes from the code at a place. */
 export function accepts(place: ICodeAbove, code: string): boolean {
-  return (
-    code === place.whole ||
-    code === place.headless ||
-    (code === NO_CODE && !!place.isTop)
-  );
+  return code === place.whole || code === place.headless || code === place.inPlace;
 }
 
 /** A code cell as a link in the chain of digests, with the last step that was taken over it. */

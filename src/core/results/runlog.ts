@@ -200,6 +200,10 @@ export class RunLog {
     const reads = new Map<string, IRead>();
     for (const [thing, read] of Object.entries(objectOf(told.reads) as Told)) {
       const [fingerprint, by, mode] = read;
+      if (thing === UNOBSERVED && mode === Mode.strict && !this._held.get(thing)) {
+        // The kernel has names from runs that this page knows nothing of.
+        this._held.set(thing, this._options.newToken());
+      }
       const own = thing === UNOBSERVED ? this._held.get(thing) : fingerprint;
       reads.set(thing, { fingerprint: own ?? null, by, mode });
     }

@@ -8,10 +8,8 @@ import {
 } from '../expressions/storedvalue';
 import { isJsonObject, mapMembers, objectOf, type JsonObject } from '../json';
 import { PLAIN_ACCESS, type IValueAccess } from '../notebook/access';
-import { inlineValuesOf } from '../notebook/cells';
+import { inlineValuesOf, ORIGIN_MIME } from '../notebook/cells';
 import { accepts, type ICodeAbove, type IPlace } from './origin';
-
-export const ORIGIN_MIME = 'application/vnd.nbscribe.origin+json';
 
 const VERSION = 1;
 /** The command line leaves outputs unparsed, and no larger one is an origin. */
@@ -43,10 +41,6 @@ export function withOrigin(value: JsonObject, origin: IOrigin): JsonObject {
 export function originInBundle(bundle: unknown): IOrigin | undefined {
   const entry = objectOf(objectOf(bundle)[ORIGIN_MIME]);
   return entry.version === VERSION ? read(entry) : undefined;
-}
-
-export function isOriginOutput(output: unknown): boolean {
-  return ORIGIN_MIME in objectOf(objectOf(output).data);
 }
 
 export function originOutput(origin: IOrigin): JsonObject {

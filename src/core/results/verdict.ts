@@ -20,6 +20,7 @@ import {
 import {
   accepts,
   DISORDERED,
+  executeFlag,
   placesOf,
   STOPPED,
   type ICodeAbove,
@@ -67,7 +68,7 @@ export interface IVerdict {
   readonly failure?: IReason;
 }
 
-export interface IJudgeOptions extends Omit<Walk.IOptions, 'surroundings'> {
+export interface IJudgeOptions extends Omit<Walk.IOptions, 'surroundings' | 'allowsErrors'> {
   ledger: Ledger;
   digestOf: ISurroundings['digestOf'];
 }
@@ -104,7 +105,8 @@ class Judge {
     this._cells = cells;
     this._options = options;
     this._offerOf = ledger.takeOffers();
-    this._places = placesOf(cells.map(cell => cell.typed));
+    const typedCells = cells.map(cell => cell.typed);
+    this._places = placesOf(typedCells);
     this._code = cells.flatMap(({ typed }, at) =>
       typed.type === 'code' && !reader.isBlank(typed.source)
         ? { source: typed.source, isSkipped: this._places[at].isSkipped, at }
@@ -117,6 +119,7 @@ class Judge {
     const indices = new Map(cells.map(({ typed }, at) => [typed.id, at]));
     this._walk = new Walk({
       ...options,
+      allowsErrors: executeFlag(typedCells, 'error') ?? false,
       surroundings: { indices, written, digestOf }
     });
   }

@@ -93,7 +93,7 @@ export class Walk {
     if (run && check && !check.reason) {
       this.hasSkipped ||= isSkipped;
       this._leavings.leave(run, step, check.files);
-      if (run.hasFailed && !mayFail(cell)) {
+      if (run.hasFailed && !this._mayFail(cell)) {
         this.failure ??= { kind: 'failed', cell: step.cell };
         this._doubt(step, 'all', this.failure);
         step.state = 'due';
@@ -178,6 +178,11 @@ export class Walk {
     step.changes = last?.changes ?? step.changes;
   }
 
+  /** Whether a run from the top goes on after this cell has failed. */
+  private _mayFail({ source, tags }: ITypedCell): boolean {
+    return tags.includes('raises-exception') || (optionFlag(source, 'error') ?? this._options.allowsErrors);
+  }
+
   private _doubt(
     step: IStep,
     things: Iterable<string> | 'all',
@@ -195,15 +200,11 @@ export namespace Walk {
     log: RunLog;
     reader: CodeReader;
     surroundings: ISurroundings;
+    /** What the front matter says of cells that do not say it themselves. */
+    allowsErrors: boolean;
     isForPlan: boolean;
     /** Whether the next runs will be observed. */
     isObserving: boolean;
   }
 }
 
-/** Whether a run from the top goes on after this cell has failed. */
-export function mayFail({ source, tags }: ITypedCell): boolean {
-  return (
-    tags.includes('raises-exception') || optionFlag(source, 'error') === true
-  );
-}

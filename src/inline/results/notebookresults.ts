@@ -10,6 +10,7 @@ import { CAPTION_MIME } from '../../core/expressions/captionvalues';
 import { captionOf } from '../../core/expressions/celloptions';
 import { isSameJson, objectOf, type JsonObject } from '../../core/json';
 import { PLAIN_ACCESS } from '../../core/notebook/access';
+import { isOriginOutput, ORIGIN_MIME } from '../../core/notebook/cells';
 import type { IReason } from '../../core/results/leavings';
 import { OUTPUTS, type IOffer } from '../../core/results/ledger';
 import {
@@ -18,11 +19,7 @@ import {
   type IPlace
 } from '../../core/results/origin';
 import type { IPlan } from '../../core/results/plan';
-import {
-  isOriginOutput,
-  ORIGIN_MIME,
-  originOutput
-} from '../../core/results/stored';
+import { originOutput } from '../../core/results/stored';
 import { Tracker } from '../../core/results/tracker';
 import type { IVerdict, IWrite } from '../../core/results/verdict';
 import { setOwnOutput, updateStored } from '../../host/cellprose';

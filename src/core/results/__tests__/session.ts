@@ -260,13 +260,14 @@ export class Session {
     return steps.flatMap(({ at, key, shown }, index) => {
       const isIt = (it: { cell: number; key: string }) =>
         it.cell === at && it.key === key;
-      const right: string | undefined =
-        fresh[index] && withoutNoise(fresh[index]);
+      const right = withoutNoise(fresh.shown[index]);
+ // Run All would stop before it, so a mark is due even if it would come out the same.
+ const isPastFailure = index > fresh.failures[0];
       const { id } = this.cells[at].typed;
       const reason = outdated.find(isIt)?.reason;
       return shown === undefined
         ? []
-        : { id, key, shown, right, reason, isRefused: exported.some(isIt) };
+        : { id, key, shown, right, isPastFailure, reason, isRefused: exported.some(isIt) };
     });
   }
 
