@@ -139,7 +139,7 @@ def test_outputs_committed_on_purpose_are_left(repository):
     repository.git("pull", "../clone")
     assert repository.text() == clone.text()
     assert repository.status() == ""
-    assert "PUBLISHED" not in repository.git("show").out
+    assert "PUBLISHED" in repository.git("show").out
     # Once they have left the index, they do not get back in.
     repository.git("reset", "HEAD~")
     repository.git("add", ".")

@@ -1,6 +1,8 @@
 import { JsonError } from '../core/jsonstream/scanner';
 import { MalformedNotebookError } from '../core/notebook/cells';
+import { ConflictError } from '../core/notebook/read';
 import { OptionError } from '../core/scrub/options';
+import { joinWords } from './words';
 
 /** Exit codes. Those from 64 on are sysexits.h's, as in nb-clean. */
 export const Exit = {
@@ -54,6 +56,13 @@ export function toFailure(
     return new Failure(code, error.message);
   }
   const prefix = subject === undefined ? '' : `${subject}: `;
+  if (error instanceof ConflictError && subject !== undefined) {
+    const command = joinWords(['git', 'checkout', '-m', subject]);
+    return new Failure(
+      Exit.malformed,
+      `${prefix}${error.message}. After nbscribe add-filter, this merges it again by cell: ${command}`
+    );
+  }
   if (error instanceof MalformedNotebookError || error instanceof JsonError) {
     return new Failure(Exit.malformed, prefix + error.message);
   }

@@ -22,7 +22,7 @@ const BUNDLES = new Map([
   ['filter-process', 'filter'],
   ['diff', 'comparing'],
   ['merge', 'comparing'],
-  ['textconv', 'comparing']
+  ['textconv', 'textconv']
 ]);
 
 const PYTHON_COMMANDS = ['execute', 'verify', 'render', 'freeze', 'import'];

@@ -5,7 +5,11 @@ import { withStagedNotebooks } from '../git/blobs';
 import { STDOUT } from '../io/descriptors';
 import { openFile, openStandardInput, using } from '../io/input';
 import { clearProgress, print, say } from '../io/terminal';
-import { describeFinding, type IFinding } from '../notebook/findings';
+import {
+  checkFindings,
+  describeFinding,
+  type IFinding
+} from '../notebook/findings';
 import { findingsOf } from '../notebook/cleaning';
 import { readNotebook } from '../../core/notebook/read';
 import type { Rules } from '../notebook/rules';
@@ -26,13 +30,14 @@ interface IReport {
 
 export const check: ICommand = {
   ...BATCH_SYNTAX,
-  switches: [...BATCH_SYNTAX.switches, 'json', 'staged'],
+  switches: [...BATCH_SYNTAX.switches, 'json', 'staged', 'conflicts'],
   help: `Usage: nbscribe check [FLAGS] [PATH...]
 
 List what clean would remove from notebooks, folders or standard input, and
 any unresolved merge conflicts. Exit with 1 if there is anything.
 
   --staged               Look at git's index, not at the files
+  --conflicts            List only the conflicts, as git diff --check does
   --json                 Print the findings as JSON
   --hidden               Include hidden files and folders
   --no-ignore            Include what git ignores
@@ -53,7 +58,9 @@ any unresolved merge conflicts. Exit with 1 if there is anything.
       }
     };
     const inspect = (file: string, bytes: IBytes): void => {
-      const findings = findingsOf(bytes, rulesFor(file, bytes));
+      const findings = args.switches.has('conflicts')
+        ? checkFindings(readNotebook(bytes).notebook, [])
+        : findingsOf(bytes, rulesFor(file, bytes));
       isDirty ||= findings.length > 0;
       if (isJson) {
         reports.push({ file, findings });

@@ -13,8 +13,10 @@ import {
 } from '../git/attributes';
 import { adviseOnNotebooks, describeOthers, sayNotes } from '../git/advice';
 import { isDriver } from '../git/claims';
+import { noteInstallation } from '../git/commits';
 import { diagnose } from '../git/diagnose';
 import {
+  ANCESTORS_DRIVER,
   DRIVER,
   driverSettings,
   FILTER_SYNTAX,
@@ -67,6 +69,9 @@ and shows their cells as text in diffs. Run it again to change the flags.
     const line = ourLine(
       ATTRIBUTES.filter(name => isFree(name, git, repository))
     );
+    if (scope === '--local' && !installedDriver(git)) {
+      noteInstallation(git);
+    }
     for (const [key, value] of Object.entries(driverSettings(flags))) {
       git.run(['config', scope, '--replace-all', key, value]);
     }
@@ -112,7 +117,8 @@ Undo add-filter. Notebooks, and other tools' settings, stay as they are.
         : places && [removeFrom(places.local), places.removeLowered()],
       places && place === 'committed' && removeFrom(places.committed)
     ].flat();
-    for (const section of ATTRIBUTES.map(name => `${name}.${DRIVER}`)) {
+    const sections = ATTRIBUTES.map(name => `${name}.${DRIVER}`);
+    for (const section of [...sections, `merge.${ANCESTORS_DRIVER}`]) {
       if (git.config(scope, '--get-regexp', `^${section}\\.`) !== undefined) {
         git.run(['config', scope, '--remove-section', section]);
         removed.push(true);

@@ -1,5 +1,5 @@
 import fs from 'node:fs';
-import { withTheirsAsMine } from '../../core/align/conflicts';
+import { withTheirsAsMine, type Side } from '../../core/align/conflicts';
 import { mergeNotebooks } from '../../core/align/merge/notebook';
 import { isSameJson } from '../../core/json';
 import type { IBytes } from '../../core/jsonstream/bytes';
@@ -12,13 +12,18 @@ import { readNotebook, type INotebookFile } from '../../core/notebook/read';
 import { SCANNED_ACCESS } from '../../core/notebook/scanned';
 import { wholeNotebook } from '../../core/notebook/whole';
 import { writeNotebook } from '../../core/notebook/write';
+import { settled } from '../../core/settle';
 import { usage } from '../arguments';
 import { attempt, Exit } from '../failure';
+import { FAVOR_KEY, favoredSide } from '../git/favor';
 import { Git } from '../git/git';
 import { isTheirsMine } from '../git/mergesides';
+import { gitCommandLine } from '../git/purpose';
 import { fileBytes, openFile, scratchFile, spool, using } from '../io/input';
 import { copy, replaceFile, toStandardOutput, type Emit } from '../io/output';
 import { warn } from '../io/terminal';
+import { inCells } from '../notebook/findings';
+import { joinWords } from '../words';
 import type { ICommand } from './command';
 
 const LABELS = ['base', 'ours', 'theirs'];
@@ -36,7 +41,8 @@ add-filter tells git to run this.
   --output FILE  Write the result here, and leave OURS as it is
   --stdout       Print the result, and leave OURS as it is
   --name PATH    What messages call the notebook
-  --driver       Git is the caller: in a rebase, mark THEIRS as your own work`,
+  --driver       Git is the caller: follow its -X ours or -X theirs, and in a
+                 rebase mark THEIRS as your own work`,
 
   run({ paths, switches, values }) {
     if (paths.length !== 3) {
@@ -111,7 +117,17 @@ function mergeFiles(request: IRequest, emit: Emit): boolean {
   const [base, ours, theirs] = files.map(
     file => file && wholeNotebook(file.notebook)
   );
-  const { notebook, sources, conflicts } = mergeNotebooks(base, ours!, theirs!);
+  const merged = mergeNotebooks(base, ours!, theirs!);
+  const { sources } = merged;
+  const side = merged.conflicts > 0 ? favorOf(request) : undefined;
+  const conflicts = side ? 0 : merged.conflicts;
+  const notebook = side
+    ? settled(
+        merged.notebook,
+        () => side,
+        at => sources[at].conflicts > 0
+      )
+    : merged.notebook;
   // A side that has every change keeps its bytes, whatever its layout.
   const same = [ours, theirs].findIndex(side => isSameJson(side, notebook));
   if (same >= 0) {
@@ -131,11 +147,26 @@ function mergeFiles(request: IRequest, emit: Emit): boolean {
   );
   if (conflicts > 0) {
     const what = conflicts > 1 ? `${conflicts} conflicts` : 'a conflict';
-    warn(
-      `${name}: ${what} in cell${marked.length > 1 ? 's' : ''} ${marked.join(', ')}`
-    );
+    const hints = request.isDriver ? hintsFor(name) : [];
+    warn([`${name}: ${what} ${inCells(marked)}`, ...hints].join('\n  '));
   }
   return conflicts === 0;
+}
+
+function favorOf({ isDriver }: IRequest): Side | undefined {
+  return isDriver ? favoredSide(new Git()) : undefined;
+}
+
+/** Git sees no markers inside JSON, so `diff --check` misses them, as mergetool does under rerere. */
+function hintsFor(name: string): string[] {
+  const file = joinWords([name]);
+  return [
+    `Choose in JupyterLab, or run: git mergetool ${file}`,
+    `To see what is left, run: nbscribe check --conflicts ${file}`,
+    ...(gitCommandLine().length > 0
+      ? []
+      : [`For -X ours or -X theirs, also put -c ${FAVOR_KEY}=SIDE after git.`])
+  ];
 }
 
 /** The notebook, or why it is none. */
@@ -177,14 +208,17 @@ function mergeOtherFormat(request: IRequest, emit: Emit): boolean {
   });
 }
 
-function mergeAsText(
-  { paths: [base, ours, theirs], inputs, name }: IRequest,
-  emit: Emit
-): boolean {
-  const labels = ['ours', 'base', 'theirs'].flatMap(label => ['-L', label]);
+function mergeAsText(request: IRequest, emit: Emit): boolean {
+  const { inputs, name } = request;
+  const [base, ours, theirs] = request.paths;
+  const side = favorOf(request);
+  const flags = [
+    ...['ours', 'base', 'theirs'].flatMap(label => ['-L', label]),
+    ...(side ? [`--${side}`] : [])
+  ];
   return using(scratchFile(), ({ fd }) => {
     const { ok, stderr } = new Git().try(
-      ['merge-file', '--stdout', ...labels, '--', ours, base, theirs],
+      ['merge-file', '--stdout', ...flags, '--', ours, base, theirs],
       { stdout: fd }
     );
     const { size } = fs.fstatSync(fd);

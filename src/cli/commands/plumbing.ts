@@ -12,7 +12,7 @@ import { Places } from '../git/places';
 import { serve, type Handler } from '../git/protocol';
 import { DEFAULT_STORE_LIMIT } from '../git/prune';
 import { Purposes } from '../git/purpose';
-import { addRescue } from '../git/upgrade';
+import { upgradeSettings } from '../git/upgrade';
 import { warn } from '../io/terminal';
 import type { ICommand } from './command';
 
@@ -65,7 +65,7 @@ Speak git's long-running filter protocol. add-filter tells git to run this.`,
     });
     giveWay(claims.smudge, places, files);
     keeper.finish(git);
-    addRescue(git, gitFolder);
+    upgradeSettings(git, gitFolder);
     return Exit.ok;
   }
 };

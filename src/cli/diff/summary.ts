@@ -64,11 +64,13 @@ function shortened(text: string, whole?: unknown): string {
     : line;
 }
 
+/** Text with a sign in place of each line break. */
+export function unbroken(text: string): string {
+  return text.replace(/[\n\ud800-\udbff]$/, '').replace(/\r?\n|\r/g, ' ⏎ ');
+}
+
 function oneLine(text: string): string {
-  const line = text
-    .slice(0, MAX_LENGTH)
-    .replace(/[\n\ud800-\udbff]$/, '')
-    .replace(/\r?\n|\r/g, ' ⏎ ');
+  const line = unbroken(text.slice(0, MAX_LENGTH));
   return text.length > MAX_LENGTH ? `${line}…` : line;
 }
 

@@ -7,6 +7,7 @@ import { DRIVER, type IInstalled } from './driver';
 import { adviseOnDrivers } from './otherdrivers';
 import type { Repository } from './repository';
 import { survey, type ISurvey } from './survey';
+import { outdatedSections } from './upgrade';
 
 const MAX_LISTED = 20;
 
@@ -14,12 +15,25 @@ const CLEAN_STAGED =
   'To stage clean versions, and leave your files as they are, run: nbscribe clean --staged';
 
 const NOTES: Record<keyof ISurvey, IProblem> = {
-  withOutputs: {
-    text: 'These notebooks were committed with outputs. Git may call them modified, while its diff hides outputs and is empty:',
+  broken: {
+    text: "Git's own merge has left conflict markers in the JSON of these notebooks:",
+    remedy: 'To merge one again, cell by cell, run: git checkout -m FILE'
+  },
+  stagedWithOutputs: {
+    text: 'These notebooks are staged with outputs, as by a client that runs no filter:',
     remedy: CLEAN_STAGED
   },
+  withOutputs: {
+    text: 'These notebooks were committed with outputs. Git may call them modified:',
+    remedy: CLEAN_STAGED
+  },
+  leaks: {
+    text: 'These commits stored outputs that the rules remove, as a client that runs no filter does:',
+    remedy:
+      'To see them, run: git show COMMIT. They stay in the history unless you rewrite it.'
+  },
   unclean: {
-    text: 'These notebooks were committed with something else that the rules remove. Git may call them modified, with an empty diff:',
+    text: 'These notebooks were committed with something else that the rules remove. Git may call them modified:',
     remedy: CLEAN_STAGED
   },
   rerun: {
@@ -63,9 +77,9 @@ export function advise(
     ...outranked(repository, installed, scope),
     ...adviseOnDrivers(repository, installed)
   ];
-  if (installed.parsed && !installed.hasRescue) {
+  if (outdatedSections(repository.git, installed).length > 0) {
     notes.push({
-      text: 'An earlier nbscribe installed the filter, which would not find Node or nbscribe again if they moved.',
+      text: 'An earlier nbscribe installed the filter, which would not fail safely if Node or nbscribe moved.',
       remedy: reinstallation(installed, ...scope)
     });
   }

@@ -1,11 +1,11 @@
 // Whether the filter works in a repository, and what to do if not.
 import fs from 'node:fs';
+import { joinWords } from '../words';
 import { isDriver } from './claims';
 import {
   DRIVER,
   filterArguments,
   installedDriver,
-  joinWords,
   REQUIRED_KEY,
   type IInstalled
 } from './driver';

@@ -8,19 +8,30 @@ import {
   type IArguments,
   type ISyntax
 } from '../arguments';
+import { Exit } from '../failure';
 import type { IRuleFlags } from '../project';
+import { joinWords, splitWords } from '../words';
 import type { Git } from './git';
 import { RESCUE_SCRIPT } from './rescue';
 
 export const DRIVER = 'nbscribe';
 const PROCESS_KEY = `filter.${DRIVER}.process`;
 export const MERGE_KEY = `merge.${DRIVER}.driver`;
+/** The merge driver for the ancestors of a criss-cross merge, where no side is favoured. */
+export const ANCESTORS_DRIVER = `${DRIVER}-ancestors`;
 export const REQUIRED_KEY = `filter.${DRIVER}.required`;
 
 // Where this is set, Node loads every certificate at its start, which doubles that.
 const NO_CERTIFICATES = 'NODE_EXTRA_CA_CERTS= ';
 const RESCUE_KEY = `filter.${DRIVER}.rescue`;
 const START = `start() { test -x "$1" && test -f "$2" || eval "$(git config ${RESCUE_KEY})"; ${NO_CERTIFICATES}exec "$@"; }; start `;
+
+/**
+ * Follows the merge driver, for when that could not start or was killed. Git would take this for
+ * a conflict, in a file that has only our side. It fails the whole merge if the result is
+ * missing, and newer versions also for a code above 128.
+ */
+const FAIL_MERGE = `status=$?; case $status in ${Exit.unavailable}|1??) rm -f %A; printf 'nbscribe: %%s cannot be merged, as nbscribe did not run. Mend that, and try again.\\n' %P >&2; exit 129;; esac; exit $status`;
 
 /** The flags that `add-filter` passes on to the filter. */
 export const FILTER_SYNTAX = {
@@ -54,16 +65,21 @@ export function driverSettings(flags: IFilterFlags): Record<string, string> {
   );
   const command = (...words: string[]): string =>
     START + joinWords([...program, ...words]);
+  const merge = (...words: string[]): string =>
+    `(${command('merge', ...words).replaceAll('%', '%%')} --name=%P -- %O %A %B); ${FAIL_MERGE}`;
   const rules = ruleArguments(flags.rules);
+  // Each comes before the settings that refer to it.
   return {
     [REQUIRED_KEY]: 'true',
     [RESCUE_KEY]: RESCUE_SCRIPT,
-    [PROCESS_KEY]: command('filter-process', ...filterArguments(flags)),
     // For clients that know no `process`. Git expands each % in this one.
     [`filter.${DRIVER}.clean`]: `${command('clean', ...rules).replaceAll('%', '%%')} --stdin-filename=%f`,
+    [PROCESS_KEY]: command('filter-process', ...filterArguments(flags)),
     [`diff.${DRIVER}.textconv`]: command('textconv', ...rules, '--'),
+    [`merge.${ANCESTORS_DRIVER}.driver`]: merge(),
+    [`merge.${DRIVER}.recursive`]: ANCESTORS_DRIVER,
     [`merge.${DRIVER}.name`]: 'nbscribe, which merges notebooks cell by cell',
-    [MERGE_KEY]: `${command('merge', '--driver').replaceAll('%', '%%')} --name=%P -- %O %A %B`
+    [MERGE_KEY]: merge('--driver')
   };
 }
 
@@ -106,17 +122,4 @@ export function withInstalledFlags(git: Git, flags: IRuleFlags): IRuleFlags {
     layer: { ...installed?.layer, ...flags.layer },
     preset: flags.preset ?? installed?.preset
   };
-}
-
-/** Quote for the `sh` in which git runs commands, which it brings along on Windows. */
-export function joinWords(words: readonly string[]): string {
-  const quote = (word: string): string =>
-    /^[\w@+=:,./-]+$/.test(word) ? word : `'${word.replaceAll("'", "'\\''")}'`;
-  return words.map(quote).join(' ');
-}
-
-function splitWords(command: string): string[] {
-  return (command.match(/(?:'[^']*'|\\'|[^ '])+/g) ?? []).map(word =>
-    word.replace(/'([^']*)'|\\(')/g, '$1$2')
-  );
 }

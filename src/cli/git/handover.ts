@@ -5,8 +5,8 @@ import { Exit, Failure } from '../failure';
 import { writeAll } from '../io/descriptors';
 import { fileBytes, scratchFile, using } from '../io/input';
 import { copy } from '../io/output';
+import { joinWords } from '../words';
 import { isDriver } from './claims';
-import { joinWords } from './driver';
 import type { Git } from './git';
 import type { IRequest, Reply } from './protocol';
 

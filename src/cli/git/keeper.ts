@@ -26,7 +26,7 @@ import {
 } from '../notebook/restore';
 import { render } from '../notebook/render';
 import type { Rules } from '../notebook/rules';
-import { joinWords } from './driver';
+import { joinWords } from '../words';
 import { isMerging, type Git } from './git';
 import { areEqual, storeIds, textId } from './hashes';
 import { InputStore } from './inputstore';

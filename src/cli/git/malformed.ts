@@ -1,6 +1,8 @@
+import fs from 'node:fs';
 import { CHUNK_SIZE, type IBytes } from '../../core/jsonstream/bytes';
 import { VALUE_MIME } from '../../core/expressions/storedvalue';
 import { ConflictError } from '../../core/notebook/read';
+import { openFile, using } from '../io/input';
 import { withBlobs } from './blobs';
 import type { Git } from './git';
 import { isSameText } from './hashes';
@@ -34,6 +36,22 @@ export function mayPassUncleaned(
   return isStaged(git, file, content) || (isConflict && hasSideWithOutputs());
 }
 
+/**
+ * Whether this is the text form of a notebook, which `git blame` sends through the filter after
+ * `textconv` has made it. A file that really holds such text is no notebook, and is refused.
+ */
+export function isForBlame(file: string, content: IBytes): boolean {
+  const isTextForm = (bytes: IBytes): boolean =>
+    Buffer.from(bytes.slice(0, Math.min(bytes.size, 3))).toString() === '%% ';
+  return (
+    isTextForm(content) &&
+    !(
+      fs.existsSync(file) &&
+      using(openFile(file), ({ bytes }) => isTextForm(bytes))
+    )
+  );
+}
+
 /** Whether the index has this content for the file, whatever git does to line endings. */
 function isStaged(git: Git, file: string, content: IBytes): boolean {
   return withBlobs(
@@ -44,11 +62,15 @@ function isStaged(git: Git, file: string, content: IBytes): boolean {
 }
 
 function showsOutputs(bytes: IBytes): boolean {
-  const overlap = Math.max(...SIGNS_OF_OUTPUT.map(sign => sign.length));
+  return includesAny(bytes, SIGNS_OF_OUTPUT);
+}
+
+export function includesAny(bytes: IBytes, signs: readonly string[]): boolean {
+  const overlap = Math.max(...signs.map(sign => sign.length));
   for (let start = 0; start < bytes.size; start += CHUNK_SIZE) {
     const end = Math.min(bytes.size, start + CHUNK_SIZE + overlap);
     const chunk = Buffer.from(bytes.slice(start, end));
-    if (SIGNS_OF_OUTPUT.some(sign => chunk.includes(sign))) {
+    if (signs.some(sign => chunk.includes(sign))) {
       return true;
     }
   }

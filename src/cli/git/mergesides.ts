@@ -4,7 +4,8 @@ import path from 'node:path';
 import type { Git } from './git';
 import { gitCommandLine } from './purpose';
 
-const VERB =
+/** The commands of git that run a merge driver. */
+export const VERB =
   /^(merge|cherry-pick|revert|stash|rebase|am|apply|checkout|switch|restore)$/;
 
 /** Whether git is putting the user's work on top of something else, and so calls it "theirs". */

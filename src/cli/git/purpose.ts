@@ -3,10 +3,14 @@ import { spawnSync } from 'node:child_process';
 import fs from 'node:fs';
 import path from 'node:path';
 import type { Index } from './blobs';
+import { DRIVER } from './driver';
 import type { Git } from './git';
 import type { IRequest } from './protocol';
 
-/** The working file; a temporary one for a diff or merge tool; or a copy for other people. */
+/**
+ * The working file; a temporary one for another diff or merge tool; or a copy of just what git
+ * stores, for other people or for nbscribe's own diff.
+ */
 export type Purpose = 'checkout' | 'view' | 'export';
 
 /** From this version on, git says which blob and tree a file comes from. */
@@ -15,6 +19,8 @@ const DETAILS_VERSION = [2, 27];
 export class Purposes {
   private _words?: string[];
   private _isElsewhere?: boolean;
+  private _runsTool?: boolean;
+  private readonly _hasOurDiff = new Map<string, boolean>();
 
   constructor(
     private readonly _git: Git,
@@ -43,9 +49,14 @@ export class Purposes {
     if (/\.stash\.\d+$/.test(process.env.GIT_INDEX_FILE ?? '')) {
       return 'checkout';
     }
-    return this.hasWord(/./) || this._index.entry(file)?.isUnmerged
-      ? 'view'
-      : 'export';
+    if (!this.hasWord(/./)) {
+      // Git's shell scripts set this, and the one that reads a conflict's sides is mergetool.
+      const isScript = process.env.TEXTDOMAIN === 'git';
+      return isScript && this._index.entry(file)?.isUnmerged
+        ? 'view'
+        : 'export';
+    }
+    return this._isForOtherTool(file) ? 'view' : 'export';
   }
 
   /** Git 2.39 crashes if a file of `git checkout --merge`, which names no tree, is delayed. */
@@ -57,9 +68,30 @@ export class Purposes {
     );
   }
 
+  /** Whether git may be putting what the filter cleans into its index. */
+  mayBeStaging(): boolean {
+    return (
+      this.hasWord(/^(add|stage|commit|update-index)$/) || !this.hasWord(/./)
+    );
+  }
+
   /** Whether the command line of the git that runs the filter is known to have such a word. */
   hasWord(pattern: RegExp): boolean {
     return (this._words ??= gitCommandLine()).some(word => pattern.test(word));
+  }
+
+  private _isForOtherTool(file: string): boolean {
+    this._runsTool ??=
+      this.hasWord(/^(difftool|--filters|--ext-diff)$/) ||
+      (this.hasWord(/^diff$/) &&
+        !this.hasWord(/^--no-ext-diff$/) &&
+        !!(process.env.GIT_EXTERNAL_DIFF ?? this._git.config('diff.external')));
+    // A log asks for the same file once for each commit.
+    if (!this._runsTool && !this._hasOurDiff.has(file)) {
+      const [driver] = this._git.attribute('diff', [file]);
+      this._hasOurDiff.set(file, driver === DRIVER);
+    }
+    return this._runsTool || !this._hasOurDiff.get(file);
   }
 
   /** As in `git --work-tree=site checkout -f`, a common way to deploy. */

@@ -68,7 +68,8 @@ export function onlyRerun(
   return { entries, hasFailed };
 }
 
-function lookingChanged(
+/** Those whose files git would have to read to know whether they have changed. */
+export function lookingChanged(
   git: Git,
   entries: readonly IIndexEntry[]
 ): IIndexEntry[] {

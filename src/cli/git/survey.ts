@@ -2,7 +2,7 @@
 import path from 'node:path';
 import { objectOf, type JsonObject } from '../../core/json';
 import { cellsOf, metadataOf } from '../../core/notebook/cells';
-import { readNotebook } from '../../core/notebook/read';
+import { ConflictError, readNotebook } from '../../core/notebook/read';
 import { DISPLAY_NAME_KEY } from '../../core/scrub/machines';
 import type { IFinding } from '../../core/scrub/rules';
 import { openFile, using } from '../io/input';
@@ -10,7 +10,8 @@ import { isOutput } from '../notebook/findings';
 import { typedContents } from '../notebook/likeness';
 import { Rules } from '../notebook/rules';
 import { Rulebook, type IRuleFlags } from '../project';
-import { indexedNotebooks, withBlobs, type IBlob } from './blobs';
+import { indexedNotebooks, withBlobs } from './blobs';
+import { recentlyWritten } from './commits';
 import { DRIVER } from './driver';
 import type { Git } from './git';
 import { InputStore } from './inputstore';
@@ -20,7 +21,11 @@ import { Store } from './store';
 
 /** The notebooks of each kind. */
 export interface ISurvey {
+  readonly broken: string[];
+  readonly stagedWithOutputs: string[];
   readonly withOutputs: string[];
+  /** Each with the commit that stored it. */
+  readonly leaks: string[];
   readonly unclean: string[];
   readonly rerun: string[];
   readonly waiting: string[];
@@ -37,9 +42,19 @@ export function survey(repository: Repository, flags: IRuleFlags): ISurvey {
   const rulebook = new Rulebook(flags);
   const rulesFor = (file: string): Rules =>
     rulebook.rulesFor(path.join(git.folder, file));
-  const committed = stagedFindings(git, new Set(ours), rulesFor);
-  const hasOutputs = (file: string): boolean | undefined =>
-    committed.get(file)?.some(f => isOutput(f) || f.kind === 'widget-state');
+  const index = new Map(
+    indexedNotebooks(git, []).map(entry => [entry.file, entry])
+  );
+  const entries = ours
+    .flatMap(file => index.get(file) ?? [])
+    .filter(({ isUnmerged }) => !isUnmerged);
+  const committed = new Map(
+    findingsIn(git, entries, rulesFor).map((all, at) => [entries[at].file, all])
+  );
+  const withOutputs = ours.filter(file => hasOutputs(committed.get(file)));
+  const staged = new Set(
+    git.fields(['diff', '--cached', '--name-only', '--no-renames', '-z'])
+  );
   const inputs = new InputStore(new Store(git.gitFolder()));
   const inFile = (
     file: string,
@@ -51,9 +66,14 @@ export function survey(repository: Repository, flags: IRuleFlags): ISurvey {
       )
     );
   return {
-    withOutputs: ours.filter(hasOutputs),
+    broken: ours.filter(
+      file => index.get(file)?.isUnmerged && hasRawMarkers(git, file)
+    ),
+    stagedWithOutputs: withOutputs.filter(file => staged.has(file)),
+    withOutputs: withOutputs.filter(file => !staged.has(file)),
+    leaks: leaks(repository, rulesFor),
     unclean: ours.filter(
-      file => committed.get(file)?.length && !hasOutputs(file)
+      file => committed.get(file)?.length && !withOutputs.includes(file)
     ),
     rerun: onlyRerun(git, []).entries.map(({ file }) => file),
     waiting: ours.filter(file => {
@@ -66,29 +86,51 @@ export function survey(repository: Repository, flags: IRuleFlags): ISurvey {
   };
 }
 
-function stagedFindings(
+/** What the rules would remove from each of these blobs. */
+function findingsIn(
   git: Git,
-  files: ReadonlySet<string>,
+  versions: readonly { file: string; id: string }[],
   rulesFor: (file: string) => Rules
-): Map<string, readonly IFinding[] | undefined> {
-  const entries = indexedNotebooks(git, []).filter(
-    ({ file, isUnmerged }) => files.has(file) && !isUnmerged
+): (readonly IFinding[])[] {
+  const ids = versions.map(({ id }) => id);
+  return withBlobs(git, ids, blobs =>
+    blobs.map(
+      (blob, at) =>
+        ifReadable(() => {
+          const rules = rulesFor(versions[at].file);
+          return blob && rules.scrub(readNotebook(blob.read()).notebook);
+        })?.findings ?? []
+    )
   );
-  const findingsOf = (file: string, blob: IBlob | null): readonly IFinding[] =>
-    blob
-      ? rulesFor(file).scrub(readNotebook(blob.read()).notebook).findings
-      : [];
-  return withBlobs(
-    git,
-    entries.map(({ id }) => id),
-    blobs =>
-      new Map(
-        entries.map(({ file }, at) => [
-          file,
-          ifReadable(() => findingsOf(file, blobs[at]))
-        ])
-      )
-  );
+}
+
+function hasOutputs(findings: readonly IFinding[] = []): boolean {
+  return findings.some(each => isOutput(each) || each.kind === 'widget-state');
+}
+
+function leaks(
+  repository: Repository,
+  rulesFor: (file: string) => Rules
+): string[] {
+  const { git } = repository;
+  const written = recentlyWritten(git);
+  const filters = repository.filtersOf(written.map(({ file }) => file));
+  const ours = written.filter((_, at) => filters[at] === DRIVER);
+  const findings = findingsIn(git, ours, rulesFor);
+  return ours
+    .filter((_, at) => hasOutputs(findings[at]))
+    .map(({ commit, file }) => `${commit.slice(0, 7)} ${file}`);
+}
+
+function hasRawMarkers(git: Git, file: string): boolean {
+  try {
+    using(openFile(path.join(git.folder, file)), ({ bytes }) =>
+      readNotebook(bytes)
+    );
+    return false;
+  } catch (error) {
+    return error instanceof ConflictError;
+  }
 }
 
 /** It is for git and `check` to tell of notebooks that cannot be read. */

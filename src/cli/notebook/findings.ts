@@ -86,3 +86,8 @@ export function describeFinding({ kind, cell, names }: IFinding): string {
   const place = cell === undefined ? 'notebook' : `cell ${cell}`;
   return `${place}: ${WORDS[kind]}${names ? ` ${names.join(', ')}` : ''}`;
 }
+
+/** As in "in cells 2, 5". */
+export function inCells(cells: readonly number[]): string {
+  return `in cell${cells.length > 1 ? 's' : ''} ${cells.join(', ')}`;
+}
