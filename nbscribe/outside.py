@@ -4,6 +4,7 @@ import asyncio
 import inspect
 import shutil
 import subprocess
+import time
 from contextlib import suppress
 from datetime import datetime
 from pathlib import Path
@@ -21,28 +22,55 @@ _DETACHED = 1
 _STAMP = ("last_modified", "created", "size")
 
 
-def branch_of(folder: Path) -> str | None:
-    """The branch that is checked out; "" for none, and None outside a repository."""
+def describe_branch(file: Path) -> dict[str, Any]:
+    """The `branch` that is checked out around `file`, and the one `left` at the last switch.
+
+    A branch is "" for none, and None outside a repository.
+    """
     git = shutil.which("git")
-    if git is None or not any((each / ".git").exists() for each in (folder, *folder.parents)):
-        return None
-    result = subprocess.run(
-        [git, "-C", str(folder), "symbolic-ref", "--quiet", "--short", "HEAD"],
-        stdin=subprocess.DEVNULL,
-        capture_output=True,
-        encoding="utf-8",
-        errors="replace",
-    )
-    return result.stdout.strip() if result.returncode in (0, _DETACHED) else None
+    if git is None or not any((each / ".git").exists() for each in file.parents):
+        return {"branch": None}
+    folder = next(each for each in file.parents if (each / ".git").exists())
+
+    def ask(*arguments: str) -> subprocess.CompletedProcess[str]:
+        return subprocess.run(
+            [git, "-C", str(folder), *arguments],
+            stdin=subprocess.DEVNULL,
+            capture_output=True,
+            encoding="utf-8",
+            errors="replace",
+        )
+
+    current = ask("symbolic-ref", "--quiet", "HEAD")
+    if current.returncode not in (0, _DETACHED):
+        return {"branch": None}
+    answer: dict[str, Any] = {"branch": _short(current.stdout)}
+    earlier = ask("rev-parse", "--git-path", "HEAD", "--symbolic-full-name", "@{-1}")
+    if earlier.returncode == 0:
+        head, _, name = earlier.stdout.partition("\n")
+        # Git writes this file at a switch, and not at a commit.
+        age = time.time() - (folder / head).stat().st_mtime
+        answer["left"] = {"branch": _short(name), "age": age}
+    return answer
+
+
+def _short(reference: str) -> str:
+    return reference.strip().removeprefix("refs/heads/")
 
 
 class BranchHandler(ContentsHandler):
     @authenticated
     @authorized
     async def get(self, path: str) -> None:
-        await self.existing(path)
-        file = Path(self.contents_manager.root_dir, path.strip("/"))
-        self.finish({"branch": await asyncio.to_thread(branch_of, file.resolve().parent)})
+        root = Path(self.contents_manager.root_dir)
+        names = path.strip("/").split("/")
+        # A switch removes the file for a moment, or for good, and may remove its folders too.
+        present = next(
+            (end for end in range(len(names) - 1, 0, -1) if root.joinpath(*names[:end]).is_dir()), 0
+        )
+        await self.check_target("/".join(names[: present + 1]))
+        file = root.joinpath(*names[: present + 1])
+        self.finish(await asyncio.to_thread(describe_branch, file.resolve()))
 
 
 def refuse_overtaken_saves(manager: Any) -> None:

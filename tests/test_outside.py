@@ -3,6 +3,7 @@ import hashlib
 import json
 import os
 import subprocess
+import time
 
 import pytest
 from nbformat.v4 import new_code_cell, new_notebook
@@ -53,8 +54,11 @@ async def test_the_branch_of_a_notebook(save, jp_fetch, jp_root_dir):
         identity = ["-c", "user.name=test", "-c", "user.email=test@example.invalid"]
         subprocess.run(["git", *identity, *args], cwd=jp_root_dir, check=True)
 
+    async def answer(path="a.ipynb"):
+        return json.loads((await jp_fetch("nbscribe/branch", path)).body)
+
     async def branch(path="a.ipynb"):
-        return json.loads((await jp_fetch("nbscribe/branch", path)).body)["branch"]
+        return (await answer(path))["branch"]
 
     await save("a")
     assert await branch() is None
@@ -63,8 +67,16 @@ async def test_the_branch_of_a_notebook(save, jp_fetch, jp_root_dir):
     git("commit", "-q", "--allow-empty", "-m", "Start")
     git("switch", "-q", "--detach")
     assert await branch() == ""
+    # As while git is switching, or on a branch that lacks the notebook.
+    assert await branch("gone/missing.ipynb") == ""
     with pytest.raises(HTTPClientError, match="404"):
-        await branch("missing.ipynb")
+        await branch(".hidden/a.ipynb")
+    git("switch", "-q", "größe/one")
+    assert (await answer())["left"]["branch"] == ""
+    git("switch", "-qc", "two")
+    os.utime(jp_root_dir / ".git/HEAD", (0, time.time() - 1000))
+    git("commit", "-q", "--allow-empty", "-m", "More")
+    assert (await answer())["left"] == {"branch": "größe/one", "age": pytest.approx(1250, abs=250)}
 
 
 async def test_of_two_saves_from_one_version_only_one_is_written(save):

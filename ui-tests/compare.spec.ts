@@ -144,6 +144,13 @@ test('each conflict offers mine, theirs or both, and choosing approves no expres
   await notice.getByText('Undo').click();
   expect(await sourcesOnScreen(lab)).toEqual(marked);
 
+  // A double click settles one conflict.
+  await lab.select(1);
+  await notice.getByText('Keep Mine').dblclick();
+  await expect(notice).toContainText('2 conflicts.');
+  await notice.getByText('Undo').click();
+  expect(await sourcesOnScreen(lab)).toEqual(marked);
+
   // By keyboard.
   await lab.select(0);
   for (const label of [
@@ -155,10 +162,11 @@ test('each conflict offers mine, theirs or both, and choosing approves no expres
   ]) {
     await notice.getByRole('button', { name: label }).press('Enter');
   }
-  await expect(notice).toContainText('All conflicts are resolved.');
+  await expect(notice).toContainText('has conflict markers until you save');
   await lab.run(2);
   await lab.expectStates('blocked');
-  await lab.save();
+  await notice.getByText('Save', { exact: true }).click();
+  await expect(notice).toContainText('All conflicts are resolved.');
   expect(sourcesOnDisk(lab)).toEqual([
     tutorial,
     'a = 2\nkeep()\nb = 2\nb = 3',

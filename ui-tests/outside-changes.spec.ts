@@ -81,8 +81,9 @@ test('a pull flows in around the cursor and a running cell, and is a stranger', 
   await expect(notice(lab, 'Autosave is paused')).toBeVisible();
 });
 
-test('what is in sight stays put when cells come and go above it', async ({
-  lab
+test('what is in sight stays put when cells come and go above it, and the cursor when its cell changes type', async ({
+  lab,
+  page
 }) => {
   const cells = [...Array(60).keys()].map(n => code(`cell = ${n}`));
   await createWithHistory(lab, cells);
@@ -98,6 +99,14 @@ test('what is in sight stays put when cells come and go above it', async ({
   });
   await expect(notice(lab, '4 cells changed on disk')).toBeVisible();
   await expect.poll(top).toBe(before);
+
+  await lab.edit(39, 'cell = 4'.length);
+  editFile(lab.file(), cells => {
+    cells[39] = { ...md('The cell = 40'), id: cells[39].id };
+  });
+  await expect(cell).toHaveClass(/jp-MarkdownCell/);
+  await page.keyboard.type('5');
+  expect((await sourcesOnScreen(lab))[39]).toBe('The cell = 450');
 });
 
 test('under scrub on save each branch shows its own results, and git stays clean', async ({
@@ -189,6 +198,10 @@ test('two tabs share a notebook, and are asked about a line that both changed', 
   await expect(notice(lab, '1 conflict')).toBeVisible();
   await expect(statusOf(lab)).toContainText('Conflicts');
   expect(sourcesOnDisk(lab)).toEqual(['a one', 'b two theirs']);
+  await lab.save();
+  await expect(other.cell(1).getByRole('button', { name: /^Keep/ })).toHaveText(
+    ['Keep Unsaved Edit', 'Keep Saved Version', 'Keep Both']
+  );
   await lab.cell(1).getByText('Keep Both').click();
   await expectScreen(other, ['a one', 'b two mine\nb two theirs']);
   await other.page.close();

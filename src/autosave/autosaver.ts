@@ -37,6 +37,7 @@ export class Autosaver implements IDisposable {
     file.changed.connect(this._schedule, this);
     file.edits.changed.connect(this._schedule, this);
     file.saved.connect(this._onSaved, this);
+    file.cleared.connect(this._onCleared, this);
     settings.changed.connect(this._schedule, this);
     documents.stateChanged.connect(this._schedule, this);
   }
@@ -114,6 +115,13 @@ export class Autosaver implements IDisposable {
     this._waitingSince = null;
   }
 
+  private _onCleared(): void {
+    if (['held', 'missing', 'conflict'].includes(this._obstacle?.kind ?? '')) {
+      this._obstacle = null;
+      this._schedule();
+    }
+  }
+
   private _schedule(): void {
     // Once for all the changes of a task, and after a save has settled what is dirty.
     if (!this._isScheduled) {
@@ -137,6 +145,9 @@ export class Autosaver implements IDisposable {
     if (!file.edits.areUnsaved) {
       this._waitingSince = this._requestedAt = this._obstacle = null;
       return;
+    }
+    if (this._obstacle?.kind === 'markers' && !hasNewConflicts(file)) {
+      this._obstacle = null;
     }
     this._waitingSince ??= now();
     const due = Math.min(

@@ -8,6 +8,19 @@ export interface ISwitch {
   readonly to: string;
 }
 
+interface IBranchAnswer {
+  /** `null` outside a repository. */
+  readonly branch: string | null;
+  /** The branch before the last switch, and how many seconds ago that was. */
+  readonly left?: { readonly branch: string; readonly age: number };
+}
+
+/** When unsaved edits began, and on which branch once the server has told. */
+interface IBeginning {
+  readonly time: number;
+  branch?: Promise<string | null>;
+}
+
 /** Knows on which branch of git the unsaved edits of a notebook were begun. */
 export class BranchOfEdits {
   constructor(file: OpenFile, contents: Contents.IManager) {
@@ -22,41 +35,57 @@ export class BranchOfEdits {
     return this._route.serves(this._file.context.path);
   }
 
-  /** The switch of branch since those edits began, if there was one. Never fails. */
+  /**
+   * The switch of branch since those edits began, if there was one.
+   *
+   * @throws If the server does not tell, which must not pass for no switch.
+   */
   async findSwitch(): Promise<ISwitch | null> {
-    const from = await this._begunOn;
-    const to = typeof from === 'string' ? await this._ask() : null;
+    const from = this._beginning && (await this._branchAt(this._beginning));
+    const to = typeof from === 'string' ? (await this._ask()).branch : null;
     return typeof from === 'string' && to !== null && from !== to
       ? { from, to }
       : null;
   }
 
   private _onSaved(): void {
-    this._begunOn = undefined;
+    this._beginning = undefined;
     this._onEdited();
   }
 
   private _onEdited(): void {
-    // Later, as a merge and a kernel's start mark the notebook unsaved for a moment.
     if (!this._file.edits.areUnsaved) {
-      this._begunOn = undefined;
-    } else if (!this._begunOn && this.isKnown) {
-      this._begunOn = new Promise(resolve => window.setTimeout(resolve)).then(
-        () => (this._file.edits.areUnsaved ? this._ask() : null)
-      );
+      this._beginning = undefined;
+    } else if (!this._beginning && this.isKnown) {
+      const beginning = (this._beginning = { time: performance.now() });
+      // Later, as a merge and a kernel's start mark the notebook unsaved for a moment.
+      window.setTimeout(() => {
+        if (this._beginning === beginning && this._file.edits.areUnsaved) {
+          this._branchAt(beginning).catch(() => undefined);
+        }
+      });
     }
   }
 
-  private _ask(): Promise<string | null> {
-    return this._route
-      .request<{ branch: string | null }>('GET', this._file.context.path)
-      .then(
-        ({ branch }) => branch,
-        () => null
-      );
+  /** A switch can overtake the question, so one that is younger than the edits does not count. */
+  private _branchAt(beginning: IBeginning): Promise<string | null> {
+    return (beginning.branch ??= this._ask().then(
+      ({ branch, left }) =>
+        left && left.age * 1000 < performance.now() - beginning.time
+          ? left.branch
+          : branch,
+      error => {
+        beginning.branch = undefined;
+        throw error;
+      }
+    ));
   }
 
-  private _begunOn?: Promise<string | null>;
+  private _ask(): Promise<IBranchAnswer> {
+    return this._route.request('GET', this._file.context.path);
+  }
+
+  private _beginning?: IBeginning;
   private _file: OpenFile;
   private _route: ServerRoute;
 }

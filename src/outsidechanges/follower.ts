@@ -37,7 +37,7 @@ export class Follower implements IDisposable {
     this._options = options;
     this._branch = new BranchOfEdits(file, contents);
     this._merger = new Merger(file.context.model);
-    this._fault = new FileFault(file, () => this.changed.emit());
+    this._fault = new FileFault(file, () => this._onTroubleChanged());
     file.saved.connect(this._onSaved, this);
     file.edits.changed.connect(this._onEdited, this);
   }
@@ -80,6 +80,10 @@ export class Follower implements IDisposable {
       (await file.checkDisk()) === 'unchanged'
     ) {
       this._fault.clear();
+    }
+    // A switch back need not touch the file.
+    if (this._pause?.kind === 'switched') {
+      await this.findPause();
     }
   }
 
@@ -214,7 +218,8 @@ export class Follower implements IDisposable {
       this._pause ??= { kind: 'unseen' };
     }
     this.changed.emit();
-    void this.findPause();
+    // Autosave asks again before it writes.
+    this.findPause().catch(() => undefined);
   }
 
   private _keepingViews(change: (edited?: ICellModel) => void): void {
@@ -227,7 +232,14 @@ export class Follower implements IDisposable {
   private _setPause(pause: Trouble | null): void {
     if (pause || this._pause) {
       this._pause = pause;
-      this.changed.emit();
+      this._onTroubleChanged();
+    }
+  }
+
+  private _onTroubleChanged(): void {
+    this.changed.emit();
+    if (!this.trouble) {
+      this.file.cleared.emit();
     }
   }
 

@@ -1,4 +1,5 @@
 // What one view of a notebook shows of the changes to its file.
+import { Dialog, showDialog } from '@jupyterlab/apputils';
 import type { NotebookPanel } from '@jupyterlab/notebook';
 import type { TranslationBundle } from '@jupyterlab/translation';
 import { fileIcon, refreshIcon } from '@jupyterlab/ui-components';
@@ -109,10 +110,26 @@ function remedies(
     label,
     onClick: () => void run().catch(() => undefined)
   });
+  const reload = async (): Promise<void> => {
+    const { button } = await showDialog({
+      title: trans.__('Reload from Disk?'),
+      body: trans.__(
+        'This brings back the changes on disk, and discards all that you have not saved.'
+      ),
+      buttons: [
+        Dialog.cancelButton(),
+        Dialog.warnButton({ label: trans.__('Reload') })
+      ],
+      defaultButton: 0
+    });
+    if (button.accept) {
+      await context.revert();
+    }
+  };
   return [
     action(trans.__('Save'), () => context.save()),
     kind === 'undone'
-      ? action(trans.__('Reload'), () => context.revert())
+      ? action(trans.__('Reload'), reload)
       : action(trans.__('Save As…'), () => context.saveAs())
   ];
 }

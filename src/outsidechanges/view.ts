@@ -1,5 +1,7 @@
 import type { Cell, ICellModel } from '@jupyterlab/cells';
+import type { CodeEditor } from '@jupyterlab/codeeditor';
 import type { Notebook } from '@jupyterlab/notebook';
+import { editsBetween } from '../core/align/hunks';
 import type { Follower } from './follower';
 
 /** Editors, markdown and outputs take their sizes over the next moments. */
@@ -25,20 +27,57 @@ export function placeKeeper(notebook: Notebook): Follower.IView {
   };
 }
 
-/** JupyterLab would make the first cell active in place of one that is gone. */
+/**
+ * JupyterLab would make the first cell active in place of one that is gone. A cell that changes
+ * its type is made anew, and its editor with it.
+ */
 function holdActiveCell(notebook: Notebook): () => void {
   const { activeCell, activeCellIndex } = notebook;
   const id = activeCell?.model.id;
   const hadFocus = !!activeCell?.node.contains(document.activeElement);
+  const editor = hadFocus && notebook.mode === 'edit' && activeCell?.editor;
+  const restoreSelection = editor && holdSelection(editor);
   return () => {
-    if (activeCell?.isDisposed) {
-      const at = notebook.widgets.findIndex(cell => cell.model.id === id);
-      notebook.activeCellIndex = at < 0 ? activeCellIndex : at;
-      if (hadFocus) {
-        notebook.mode = 'command';
-        notebook.activate();
-      }
+    if (!activeCell?.isDisposed) {
+      return;
     }
+    const at = notebook.widgets.findIndex(cell => cell.model.id === id);
+    notebook.activeCellIndex = at < 0 ? activeCellIndex : at;
+    if (at >= 0 && restoreSelection) {
+      const cell = notebook.widgets[at];
+      notebook.mode = 'edit';
+      void cell.ready.then(() => {
+        if (cell === notebook.activeCell && cell.editor) {
+          restoreSelection(cell.editor);
+          cell.editor.focus();
+        }
+      });
+    } else if (hadFocus) {
+      notebook.mode = 'command';
+      notebook.activate();
+    }
+  };
+}
+
+/** @returns A function that selects the same text in another editor, whose source may differ. */
+function holdSelection(
+  editor: CodeEditor.IEditor
+): (other: CodeEditor.IEditor) => void {
+  const before = editor.model.sharedModel.getSource();
+  const { start, end } = editor.getSelection();
+  const offsets = [start, end].map(position => editor.getOffsetAt(position));
+  return other => {
+    const edits = editsBetween(before, other.model.sharedModel.getSource());
+    const shifted = (offset: number): number =>
+      edits
+        .filter(({ start }) => start < offset)
+        .reduce(
+          (sum, { start, end, text }) =>
+            sum + text.length - (Math.min(end, offset) - start),
+          offset
+        );
+    const [start, end] = offsets.map(at => other.getPositionAt(shifted(at))!);
+    other.setSelection({ start, end });
   };
 }
 

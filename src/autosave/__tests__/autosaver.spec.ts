@@ -12,6 +12,7 @@ function start(durations: number[]) {
   const file = {
     changed: new Signal({}),
     saved: new Signal({}),
+    cleared: new Signal({}),
     edits: { areUnsaved: true, changed: new Signal({}) },
     context: {
       contentsModel: { writable: true },

@@ -13,21 +13,22 @@ import {
   type DecorationSet
 } from '@codemirror/view';
 import { findConflicts, type IConflict } from '../../core/align/conflicts';
+import type { ILabels } from './labels';
 import { wishesFor, type Wish } from './resolve';
 
 const OPENING = '<'.repeat(7);
 
 export interface IEditorOptions {
   readonly cellType: string;
-  readonly labels: Readonly<Record<Wish, string>>;
+  readonly labelsFor: (source: string, conflict: IConflict) => ILabels;
   /** Called with which of the cell's conflicts it is. */
   readonly onWish: (index: number, wish: Wish) => void;
 }
 
 export function showConflicts(options: IEditorOptions): Extension {
-  const decorate = ({ doc }: EditorState): DecorationSet =>
+  const decorate = ({ doc }: EditorState, source: string): DecorationSet =>
     Decoration.set(
-      findConflicts(doc.toString(), options.cellType).flatMap(
+      findConflicts(source, options.cellType).flatMap(
         (conflict, index): Range<Decoration>[] => {
           const [first, last] = [conflict.start, conflict.end].map(
             at => doc.lineAt(at).number
@@ -40,7 +41,12 @@ export function showConflicts(options: IEditorOptions): Extension {
               doc.line(first + at).from
             );
           });
-          const widget = new Buttons(index, wishesFor(conflict), options);
+          const widget = new Buttons(
+            index,
+            wishesFor(conflict),
+            options.labelsFor(source, conflict),
+            options
+          );
           return [
             Decoration.widget({ widget, block: true, side: -1 }).range(
               conflict.start
@@ -52,8 +58,10 @@ export function showConflicts(options: IEditorOptions): Extension {
       true
     );
   // `null` while no line opens a conflict, which a keystroke can tell from its own line.
-  const decorateIfDue = (state: EditorState): DecorationSet | null =>
-    state.doc.toString().includes(OPENING) ? decorate(state) : null;
+  const decorateIfDue = (state: EditorState): DecorationSet | null => {
+    const source = state.doc.toString();
+    return source.includes(OPENING) ? decorate(state, source) : null;
+  };
   return StateField.define({
     create: decorateIfDue,
     update: (old, change) =>
@@ -90,6 +98,7 @@ class Buttons extends WidgetType {
   constructor(
     private readonly _index: number,
     private readonly _wishes: readonly Wish[],
+    private readonly _labels: ILabels,
     private readonly _options: IEditorOptions
   ) {
     super();
@@ -98,6 +107,7 @@ class Buttons extends WidgetType {
   override eq(other: Buttons): boolean {
     return (
       other._index === this._index &&
+      other._labels === this._labels &&
       other._wishes.length === this._wishes.length
     );
   }
@@ -107,7 +117,7 @@ class Buttons extends WidgetType {
     bar.className = 'jp-nbscribe-conflict-choices';
     for (const wish of this._wishes) {
       const button = bar.appendChild(document.createElement('button'));
-      button.textContent = this._options.labels[wish];
+      button.textContent = this._labels[wish];
       button.dataset.conflict = wish;
       // Tab indents in an editor. The keyboard's way is the notice above the notebook.
       button.tabIndex = -1;

@@ -12,20 +12,25 @@ import {
 import { INotebookTracker, type NotebookPanel } from '@jupyterlab/notebook';
 import { ITranslator } from '@jupyterlab/translation';
 import type { IConflict } from '../../core/align/conflicts';
+import { settled } from '../../core/settle';
 import { addNotebookCommand, type INotebookCommand } from '../../host/commands';
 import { contentOf } from '../../host/document/modelcontent';
+import { openFiles } from '../../host/document/openfiles';
+import { isMineKnown } from '../../host/document/screenconflicts';
 import {
   extendNotebooks,
   extendPanels,
+  sourceOf,
   type NotebookContext
 } from '../../host/notebooks';
 import { showingFailure } from '../../host/showfailure';
 import { bundleOf } from '../../host/translation';
 import { IComparisons } from '../../tokens';
 import { showConflicts } from './editor';
+import { conflictLabels, type ILabels } from './labels';
 import { conflictsOf, NotebookConflicts } from './model';
 import { createNotice } from './notice';
-import { settled, wishesFor, type Wish } from './resolve';
+import { sideFor, wishesFor, type Wish } from './resolve';
 
 export const conflictsPlugin: JupyterFrontEndPlugin<void> = {
   id: 'nbscribe:conflicts',
@@ -48,11 +53,12 @@ export const conflictsPlugin: JupyterFrontEndPlugin<void> = {
       contexts.set(context.model.sharedModel, context);
       return new NotebookConflicts(context.model);
     });
-    const labels = {
-      mine: trans.__('Keep Mine'),
-      theirs: trans.__('Keep Theirs'),
-      both: trans.__('Keep Both')
-    };
+    const { known, plain } = conflictLabels(trans);
+    const labelsFor = (
+      { model }: NotebookContext,
+      source: string,
+      conflict: IConflict
+    ): ILabels => (isMineKnown(model, source, conflict) ? known : plain);
     const grant = (
       context: NotebookContext,
       cell: ICellModel,
@@ -86,7 +92,11 @@ export const conflictsPlugin: JupyterFrontEndPlugin<void> = {
         const onWish = (index: number, wish: Wish): void =>
           void grant(context, model, conflictsOf(model)[index], wish);
         return EditorExtensionRegistry.createImmutableExtension(
-          showConflicts({ cellType: model.type, labels, onWish })
+          showConflicts({
+            cellType: model.type,
+            labelsFor: (...place) => labelsFor(context, ...place),
+            onWish
+          })
         );
       }
     });
@@ -134,27 +144,43 @@ export const conflictsPlugin: JupyterFrontEndPlugin<void> = {
       add('nbscribe:compare-conflicts', trans.__('Compare'), {
         label: trans.__('Compare the Sides of All Conflicts'),
         isEnabled: hasConflicts,
-        execute: ({ context }) =>
-          comparisons.show({
-            context,
-            kind: 'conflicts',
-            earlier: {
-              title: trans.__('Mine'),
-              notebook: () => settled(contentOf(context.model), 'mine')
-            },
-            current: {
-              title: trans.__('Theirs'),
-              notebook: () => settled(contentOf(context.model), 'theirs')
-            }
-          })
+        execute: ({ context }) => {
+          const isKnown = conflictsIn(context).cells.every(cell =>
+            conflictsOf(cell).every(conflict =>
+              isMineKnown(context.model, sourceOf(cell), conflict)
+            )
+          );
+          const [earlier, current] = (['mine', 'theirs'] as const).map(
+            (wish, at) => ({
+              title: (isKnown ? known : plain).titles[at],
+              notebook: () =>
+                settled(contentOf(context.model), each => sideFor(each, wish))
+            })
+          );
+          const kind = 'conflicts';
+          return comparisons.show({ context, kind, earlier, current });
+        }
       });
     }
-    for (const wish of ['mine', 'theirs', 'both'] as const) {
-      add(`nbscribe:keep-${wish}`, labels[wish], {
+    // "Mine" and "theirs" are offered only where it is known which is which.
+    for (const [id, wish, labels] of [
+      ['nbscribe:keep-mine', 'mine', known],
+      ['nbscribe:keep-theirs', 'theirs', known],
+      ['nbscribe:keep-unsaved-edit', 'mine', plain],
+      ['nbscribe:keep-saved-version', 'theirs', plain],
+      ['nbscribe:keep-both', 'both', known]
+    ] as const) {
+      add(id, labels[wish], {
         label: trans.__('Resolve Conflict: %1', labels[wish]),
         isEnabled: panel => {
           const conflict = hasConflicts(panel) && activeConflict(panel);
-          return !!conflict && wishesFor(conflict).includes(wish);
+          if (!conflict || !wishesFor(conflict).includes(wish)) {
+            return false;
+          }
+          const source = sourceOf(panel.content.activeCell!.model);
+          return (
+            labelsFor(panel.context, source, conflict)[wish] === labels[wish]
+          );
         },
         execute: panel =>
           grant(
@@ -182,6 +208,7 @@ export const conflictsPlugin: JupyterFrontEndPlugin<void> = {
     extendPanels(app, panel =>
       createNotice({
         panel,
+        file: openFiles(app).of(panel.context),
         conflicts: conflictsIn(panel.context),
         actions: () =>
           offers

@@ -4,15 +4,14 @@ import type { ICellModel } from '@jupyterlab/cells';
 import type { INotebookModel } from '@jupyterlab/notebook';
 import {
   resolution,
-  resolved,
-  type Choice,
-  type IConflict
+  type IConflict,
+  type Side
 } from '../../core/align/conflicts';
 import { withSetting } from '../../core/align/merge/metadata';
 import { meaningOf } from '../../core/align/merge/notes';
 import { other } from '../../core/align/merge/versions';
 import { isSameJson, type JsonObject } from '../../core/json';
-import type { ICell, INotebook } from '../../core/notebook/value';
+import type { ICell } from '../../core/notebook/value';
 import { spliceCells } from '../../host/document/modelcontent';
 import { sourceOf } from '../../host/notebooks';
 
@@ -22,8 +21,8 @@ export type Wish = 'mine' | 'theirs' | 'both';
 /** @returns False, having done nothing, if what it would take back has changed since. */
 export type Undo = () => boolean;
 
-export function choiceFor({ mine }: IConflict, wish: Wish): Choice {
-  return wish === 'both' ? wish : wish === 'mine' ? mine : other(mine);
+export function sideFor({ mine }: IConflict, wish: Wish): Side {
+  return wish === 'mine' ? mine : other(mine);
 }
 
 /** A setting can have only one value. */
@@ -33,17 +32,6 @@ export function wishesFor(conflict: IConflict): Wish[] {
     : ['mine', 'theirs', 'both'];
 }
 
-/** A notebook's text as it would be with every conflict settled one way. */
-export function settled(notebook: INotebook, wish: Wish): INotebook {
-  const cells = notebook.cells.flatMap(cell => {
-    const source = resolved(cell.source, cell.cell_type, conflict =>
-      choiceFor(conflict, wish)
-    );
-    return source === '' && cell.source !== '' ? [] : { ...cell, source };
-  });
-  return { ...notebook, cells };
-}
-
 /** @throws A `SyntaxError`, having done nothing, if the line of a setting was typed over. */
 export function resolve(
   model: INotebookModel,
@@ -51,7 +39,7 @@ export function resolve(
   conflict: IConflict,
   wish: Wish
 ): Undo[] {
-  const choice = choiceFor(conflict, wish);
+  const choice = wish === 'both' ? wish : sideFor(conflict, wish);
   const meaning = choice === 'both' ? undefined : meaningOf(conflict, choice);
   const index = indexOf(model, cell.id);
   const before = sourceOf(cell);

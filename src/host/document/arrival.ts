@@ -4,7 +4,7 @@ import { isCodeCellModel, type ICellModel } from '@jupyterlab/cells';
 import type { IOutput } from '@jupyterlab/nbformat';
 import type { INotebookModel } from '@jupyterlab/notebook';
 import { editsBetween } from '../../core/align/hunks';
-import { mergeNotebooks, type IMerge } from '../../core/align/merge/notebook';
+import { mapVersions } from '../../core/align/merge/versions';
 import { longestRise } from '../../core/align/sequence';
 import { isSameJson, objectOf, type JsonObject } from '../../core/json';
 import { cellsOf, metadataOf, outputsOf } from '../../core/notebook/cells';
@@ -20,6 +20,11 @@ import {
   spliceCells,
   trusting
 } from './modelcontent';
+import {
+  mergeIntoScreen,
+  noteAuthorship,
+  type IArrival
+} from './screenconflicts';
 
 /** The origin of these changes in Yjs. No undo manager tracks it, so Ctrl+Z leaves them alone. */
 const ORIGIN = 'nbscribe:arrival';
@@ -31,22 +36,20 @@ export function isArriving(model: INotebookModel): boolean {
   return arriving.has(model);
 }
 
-/** `mergeNotebooks`, after which outputs have the mark of trust that their own side gave them. */
+/** `mergeIntoScreen`, after which outputs have the mark of trust that their own side gave them. */
 export function mergeWithTrust(
-  base: JsonObject | null,
+  base: JsonObject,
   ours: JsonObject,
   theirs: JsonObject
-): IMerge {
+): IArrival {
   const trusted = new Set(
     [ours, theirs]
       .flatMap(cellsOf)
       .filter(cell => metadataOf(cell).trusted === true)
       .map(outputsOf)
   );
-  const merge = mergeNotebooks(
-    base && untrustedNotebook(base),
-    untrustedNotebook(ours),
-    untrustedNotebook(theirs)
+  const merge = mergeIntoScreen(
+    mapVersions({ base, ours, theirs }, untrustedNotebook)
   );
   const cells = merge.notebook.cells.map(cell =>
     trusted.has(outputsOf(cell)) ? trusting(cell) : cell
@@ -73,7 +76,7 @@ export function takeBack(
 export function applyMerge(
   model: INotebookModel,
   ours: readonly ICell[],
-  { notebook, sources }: IMerge,
+  { notebook, sources, authorship }: IArrival,
   edited?: ICellModel
 ): void {
   const shared = model.sharedModel as YNotebook;
@@ -89,6 +92,7 @@ export function applyMerge(
   const transact = (change: () => void): void =>
     shared.ydoc.transact(change, ORIGIN);
 
+  noteAuthorship(model, authorship);
   arriving.add(model);
   try {
     // First, so that a cell which moves up finds its id free.

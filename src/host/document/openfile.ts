@@ -38,6 +38,8 @@ export class OpenFile implements IDisposable {
   readonly context: NotebookContext;
   readonly edits: Edits;
   readonly saver: Saver;
+  /** Emitted by whoever follows the file, on finding nothing on disk in the way of autosave. */
+  readonly cleared = new Signal<this, void>(this);
 
   /** Emitted when `isBusy` may have changed. */
   get changed(): ISignal<this, void> {

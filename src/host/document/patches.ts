@@ -3,6 +3,7 @@ import { SaveHandler } from '@jupyterlab/docmanager';
 import type { Contents } from '@jupyterlab/services';
 import type { CommandRegistry } from '@lumino/commands';
 import type { ReadonlyPartialJSONObject } from '@lumino/coreutils';
+import type { Signal } from '@lumino/signaling';
 import type { NotebookContext } from '../notebooks';
 
 export type Checkpointing = NotebookContext['createCheckpoint'];
@@ -79,6 +80,16 @@ export function wrapSave(
 ): void {
   const save = context.save.bind(context);
   context.save = () => around(save);
+}
+
+/**
+ * Tell those who were told of a save's start that it has failed.
+ *
+ * JupyterLab tells of no end when a save is called off, so its status bar would go on saying
+ * "Saving started". The signal is public, but only for listening.
+ */
+export function announceFailedSave(context: NotebookContext): void {
+  (context.saveState as Signal<NotebookContext, 'failed'>).emit('failed');
 }
 
 /** Pass each checkpoint that JupyterLab makes through `around`. It has no signal for them. */

@@ -5,7 +5,7 @@ import { cancellation, isCancellation, statusOf } from '../errors';
 import { FileVersion } from './fileversion';
 import { hasNewConflicts } from './newconflicts';
 import type { OpenFile } from './openfile';
-import { wrapSave } from './patches';
+import { announceFailedSave, wrapSave } from './patches';
 import type { Fetch, IStages, Send } from './stages';
 
 /** How often a save starts again because another program has just written the file. */
@@ -174,7 +174,16 @@ export class Saver {
   ): Promise<void> {
     const start = performance.now();
     this._flight = flight;
-    await save().finally(() => (this._flight = null));
+    try {
+      await save();
+    } catch (error) {
+      if (isCancellation(error)) {
+        announceFailedSave(this._file.context);
+      }
+      throw error;
+    } finally {
+      this._flight = null;
+    }
     if (flight.phase === 'written') {
       if (!flight.sawDialog) {
         this._duration = (performance.now() - start) / 1000;

@@ -1,89 +1,16 @@
 /** @jest-environment jsdom */
-import { nullTranslator } from '@jupyterlab/translation';
-import { Signal } from '@lumino/signaling';
-import { Autosaver } from '../../autosave/autosaver';
 import { random } from '../../core/align/__tests__/random';
 import {
   code,
   md,
   nextDialog,
   notebook,
-  sourcesOf,
   stream,
-  type,
-  Workbench
+  type
 } from '../../host/__tests__/workbench';
-import { openFiles } from '../../host/document/openfiles';
-import { scrubPlugins } from '../../scrub/plugins';
-import { trustPlugin } from '../../trust/plugin';
-import { Follower } from '../follower';
-
-let now = 0;
-beforeEach(() => jest.spyOn(performance, 'now').mockImplementation(() => now));
+import { FOUR, start } from './following';
 
 const trusted = (cell: object) => ({ ...cell, metadata: { trusted: true } });
-const FOUR = [code('a', 'A'), md('b'), code('c', 'C'), code('d')];
-
-async function start(cells: object[] = FOUR, metadata = {}, hasGit = true) {
-  const git = { branch: 'main' };
-  const bench = new Workbench(hasGit ? { branch: () => git } : {});
-  bench.activate(scrubPlugins[0]);
-  const trust = bench.activate(trustPlugin);
-  const context = await bench.open(notebook(cells, metadata));
-  const { model } = context;
-  model.dirty = false;
-  const files = openFiles(bench.app);
-  const file = files.of(context);
-  const versions: string[][] = [];
-  const settings = { values: { enabled: true } };
-  const follower = new Follower({
-    file,
-    contents: bench.app.serviceManager.contents,
-    history: {
-      protect: async () => void versions.push(sourcesOf(model.toJSON()))
-    },
-    settings,
-    trans: nullTranslator.load('')
-  } as never);
-  files.provide({
-    catchUp: (_, disk) => follower.catchUp(disk),
-    holdAutosave: async () => (await follower.findPause())?.kind
-  });
-  /** Change the file, as a program would. */
-  const edit = (change: (cells, content) => void) => {
-    const content = JSON.parse(JSON.stringify(bench.read()));
-    content.cells.forEach(cell => delete cell.metadata.trusted);
-    change(content.cells, content);
-    bench.write(content);
-  };
-  /** Gives what was in its way. */
-  const autosave = async () => {
-    const autosaver = new Autosaver({
-      file,
-      history: {
-        keepOpenedVersion: async () => {},
-        extendTrail: async () => {}
-      },
-      settings: { values: { interval: 0 }, changed: new Signal({}) },
-      documents: { autosave: true, stateChanged: new Signal({}) }
-    } as never);
-    const obstacle = await autosaver['_save']();
-    autosaver.dispose();
-    return obstacle?.message ?? obstacle?.kind ?? null;
-  };
-  return {
-    ...{ bench, context, model, file, follower, git, settings, versions },
-    ...{ edit, autosave, trust: trust.forNotebook(context) },
-    screen: () => sourcesOf(model.toJSON()),
-    disk: () => sourcesOf(bench.read()),
-    outputs: () =>
-      model.toJSON().cells.map(cell => cell.outputs?.[0]?.text ?? ''),
-    lookLater: async (seconds: number) => {
-      now += seconds * 1000;
-      await follower.look();
-    }
-  };
-}
 
 it('merges a change with unsaved edits, touches no other cell, and saves both', async () => {
   const { context, model, file, follower, edit, screen, disk, versions } =
@@ -192,7 +119,7 @@ it('asks once in the cell where both changed a line, and writes nothing until th
   edit(cells => (cells[3].source = 'd two'));
   await follower.look();
   expect(screen()[3]).toBe(
-    '<<<<<<< ours\nd mine\n=======\nd two\n>>>>>>> theirs'
+    '<<<<<<< ours\nd mine\n=======\nd two\n>>>>>>> theirs [saved version]'
   );
   expect([await autosave(), disk()[3]]).toEqual(['markers', 'd two']);
   model.sharedModel.getCell(3).setSource('d both');
