@@ -142,6 +142,11 @@ def _freeze(file: Path, options: argparse.Namespace) -> Exit:
     if errors and options.strict:
         raise Failure(Exit.FAILED, "no copy was written")
     _write(frozen, output)
+    _say(
+        output,
+        "git will store it whole, with its outputs, "
+        "unless remove-all-outputs or the nb-clean preset applies",
+    )
     print(output)
     return Exit.OK
 

@@ -1,6 +1,7 @@
 """Copies of notebooks whose values need no nbscribe."""
 
 import copy
+from contextlib import suppress
 from functools import partial
 
 from nbformat import NotebookNode
@@ -28,7 +29,17 @@ def freeze(notebook: NotebookNode) -> tuple[NotebookNode, list[Problem], list[Pr
             warnings += lookalikes(cell, index)
             errors += write_values(cell, index, Target(partial(_attach, cell)), above)
         take_values(cell)
+    _exempt(frozen.metadata)
     return frozen, errors, warnings
+
+
+def _exempt(metadata: NotebookNode) -> None:
+    """The copy is meant for GitHub, so neither the git filter nor a save may strip it."""
+    git = metadata.get("git")
+    metadata["git"] = {**(git if isinstance(git, dict) else {}), "suppress_outputs": False}
+    # This option would outrank the exemption.
+    with suppress(KeyError, TypeError):
+        del metadata["nbscribe"]["scrub"]["scrubOnSave"]
 
 
 def _attach(cell: NotebookNode, image: Image) -> str:

@@ -57,7 +57,11 @@ export async function saveFrozenCopy(
   await contents.save(path, { type: 'notebook', format: 'json', content });
   const callback = (): void =>
     void commands.execute('docmanager:open', { path });
-  Notification.success(trans.__('Saved %1', name), {
+  const message = trans.__(
+    'Saved %1. Git will store it whole, unless your rules remove all outputs.',
+    name
+  );
+  Notification.success(message, {
     autoClose: NOTICE_MS,
     actions: [{ label: trans.__('Open'), callback }]
   });

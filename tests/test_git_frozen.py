@@ -1,0 +1,28 @@
+"""A frozen copy is meant for GitHub, so the filter lets its outputs through."""
+
+import pytest
+from commandline import code, notebook
+
+from nbscribe.reports.cli import main
+
+pytest_plugins = ["sandboxes"]
+
+
+@pytest.mark.parametrize(
+    ("rules", "metadata", "is_whole"),
+    [
+        ("", {}, True),
+        ("scrub-on-save = true", {"git": {"suppress_outputs": True}}, True),
+        ("", {"nbscribe": {"version": 1, "scrub": {"scrubOnSave": True}}}, True),
+        ("remove-all-outputs = true", {}, False),
+    ],
+)
+def test_a_frozen_copy_is_committed_whole(repository, capsys, rules, metadata, is_whole):
+    repository.write("nbscribe.toml", rules)
+    file = repository.write("a.ipynb", notebook(code("a", "FIGURE"), **metadata))
+    assert main(["freeze", str(file)]) == 0
+    assert "git will store it whole" in capsys.readouterr().err
+    repository.commit()
+    assert b"FIGURE" not in repository.staged()
+    assert (b"FIGURE" in repository.staged("a.frozen.ipynb")) == is_whole
+    repository.nbscribe("check", "--staged")
