@@ -118,6 +118,22 @@ def test_the_message_gives_the_commands_that_find_a_conflict(repository):
 
 
 @posix_only
+def test_a_conflict_where_the_command_line_is_hidden(repository, monkeypatch):
+    diverge(repository)
+    platform = "Object.defineProperty(process, 'platform', { value: 'win32' });"
+    preload = repository.write("../windows.cjs", platform).resolve()
+    monkeypatch.setenv("NODE_OPTIONS", f'--require "{preload}"')
+    assert "-c nbscribe.favor=" in repository.git("merge", "-Xours", "topic", expect=1).err
+    diff = repository.git("diff").out
+    assert "<<<<<<< ours" in diff
+    assert "%% output" not in diff
+    repository.git("config", "mergetool.take.cmd", 'cp "$LOCAL" "$MERGED"')
+    repository.git("config", "mergetool.take.trustExitCode", "true")
+    repository.git("mergetool", "--tool=take", "--no-prompt")
+    assert repository.outputs()[2] == "<a = 1>"
+
+
+@posix_only
 @pytest.mark.parametrize("command", ["add .", "commit -am merge"])
 def test_staging_markers_gets_one_warning(repository, command):
     diverge(repository)

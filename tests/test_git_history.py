@@ -153,6 +153,18 @@ def test_status_finds_what_a_client_without_filters_stored(sandbox):
     assert [line.strip() for line in note.splitlines() if ".ipynb" in line] == [f"{leak} a.ipynb"]
 
 
+def test_status_finds_outputs_that_came_with_the_resolution_of_a_merge(repository):
+    repository.commit(unrun("a"))
+    for branch in ["topic", "main"]:
+        repository.git("switch", "-qC", branch, "main")
+        repository.commit(unrun(branch))
+    repository.git("merge", "topic", expect=1)
+    bypass(repository, DIRTY)
+    repository.git("commit", "-m", "merge")
+    merge = repository.git("rev-parse", "HEAD").out[:7]
+    assert f"{merge} a.ipynb" in repository.nbscribe("status").out
+
+
 def test_without_a_record_of_the_installation_status_looks_at_unpushed_commits(sandbox):
     sandbox.init().nbscribe("add-filter", "--global")
     bypass(sandbox, DIRTY)

@@ -393,6 +393,11 @@ test('dialogs work by keyboard and pass axe', async ({ lab, page }) => {
       await operate?.();
       await leave();
     }
+    editFile(lab.file(), cells => cells.push(md(`Cell ${cells.length}`)));
+    await button(banner(lab, 'changed on disk'), 'Undo').press('Enter');
+    await button(banner(lab, 'Autosave is paused'), 'Reload').press('Enter');
+    await shown('Reload from Disk?');
+    await press('Reload');
   };
   await visitAll();
   await switchTheme(lab);

@@ -5,7 +5,8 @@ import type { Git } from './git';
 /** The commit at which `add-filter` first ran. What came before never met the filter. */
 const SINCE_KEY = `filter.${DRIVER}.since`;
 const MAX_COMMITS = 100;
-const CHANGE = /^:\d+ 100\d+ \w+ (\w+) \w+$/;
+/** The modes and then the ids of a regular file, in each parent and last in the commit. */
+const CHANGE = /^:+(?:\d{6} )+100\d{3} (?:\w{40,} )+(\w{40,}) \w+$/;
 
 /** A notebook as a commit changed it. */
 export interface IWritten {
@@ -35,6 +36,7 @@ export function recentlyWritten(git: Git): IWritten[] {
   const { stdout } = git.try([
     ...['log', '-z', '--raw', '--root', '--no-abbrev', '--no-renames'],
     ...['--no-show-signature', '--format=%H', '--ignore-missing'],
+    ...['-c', '--full-history', '--no-follow'],
     ...[`--max-count=${MAX_COMMITS}`, 'HEAD', '--not', ...older],
     ...['--', ':(icase)*.ipynb']
   ]);
@@ -43,7 +45,7 @@ export function recentlyWritten(git: Git): IWritten[] {
   for (let at = 0, commit = ''; at < fields.length; at++) {
     const field = fields[at].trim();
     if (!field.startsWith(':')) {
-      commit = field;
+      commit = field || commit;
       continue;
     }
     const [id, file] = [CHANGE.exec(field)?.[1], fields[++at]];
