@@ -28,9 +28,9 @@ def describe_branch(file: Path) -> dict[str, Any]:
     A branch is "" for none, and None outside a repository.
     """
     git = shutil.which("git")
-    if git is None or not any((each / ".git").exists() for each in file.parents):
+    folder = next((each for each in file.parents if (each / ".git").exists()), None)
+    if git is None or folder is None:
         return {"branch": None}
-    folder = next(each for each in file.parents if (each / ".git").exists())
 
     def ask(*arguments: str) -> subprocess.CompletedProcess[str]:
         return subprocess.run(

@@ -59,6 +59,15 @@ def test_the_favoured_side_holds_after_a_stop(repository, command):
 
 
 @posix_only
+@pytest.mark.parametrize("command", ["merge", "rebase"])
+def test_no_side_is_favoured_against_uncommitted_edits(repository, command):
+    diverge(repository, ours=unrun("ours", "x", "a", "y"))
+    repository.write("a.ipynb", unrun("ours", "x", "a = 1", "y"))
+    repository.git("-c", "nbscribe.favor=ours", command, "-Xours", "--autostash", "topic")
+    assert "a = 1" in repository.sources()[2]
+
+
+@posix_only
 def test_a_message_or_another_option_favours_no_side(repository):
     diverge(repository)
     repository.git("merge", "-m", "-Xours", "-Xpatience", "topic", expect=1)

@@ -41,9 +41,12 @@ export class BranchOfEdits {
    * @throws If the server does not tell, which must not pass for no switch.
    */
   async findSwitch(): Promise<ISwitch | null> {
-    const from = this._beginning && (await this._branchAt(this._beginning));
-    const to = typeof from === 'string' ? (await this._ask()).branch : null;
-    return typeof from === 'string' && to !== null && from !== to
+    const beginning = this._beginning;
+    const from = (beginning && (await this._branchAt(beginning))) ?? null;
+    const to = from === null ? null : (await this._ask()).branch;
+    // A save may have ended those edits in the meantime.
+    const isCurrent = beginning === this._beginning;
+    return isCurrent && from !== null && to !== null && from !== to
       ? { from, to }
       : null;
   }

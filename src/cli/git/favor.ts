@@ -22,6 +22,10 @@ const NOTES_OF_OPTIONS = new Map([
 export function favoredSide(git: Git): Side | undefined {
   const words = gitCommandLine();
   const verb = words.find(word => VERB.test(word));
+  // Git favours no side for uncommitted edits, not even those of a merge's own autostash.
+  if (verb && !['merge', ...NOTES_OF_OPTIONS.keys()].includes(verb)) {
+    return undefined;
+  }
   // As in git, the last one counts.
   return [
     ...(verb === 'merge'
@@ -53,7 +57,7 @@ function optionsOfBranch(git: Git): string[] {
 }
 
 /** A rebase, or a series of picks, notes its options for when it goes on after a stop. */
-function optionsOfSequence(git: Git, verb = 'rebase'): string[] {
+function optionsOfSequence(git: Git, verb = ''): string[] {
   const name = NOTES_OF_OPTIONS.get(verb);
   const file = name && path.join(git.gitFolder(), name);
   return file && fs.existsSync(file)

@@ -147,7 +147,7 @@ export class Filter {
       reply(content);
       return;
     }
-    const replyAndKeep: Reply = cleaned => {
+    const replyAndGoOn: Reply = cleaned => {
       // Git compresses and writes the reply while the outputs are being stored.
       reply(cleaned);
       then(rules, { ...read, cleaned }, isGuess);
@@ -158,9 +158,9 @@ export class Filter {
         !this._isRenormalizing();
       if (
         !this._staged.differsFrom(file, cleaned) ||
-        !this._staged.replyIf(file, cleaned, isSame, replyAndKeep)
+        !this._staged.replyIf(file, cleaned, isSame, replyAndGoOn)
       ) {
-        replyAndKeep(cleaned);
+        replyAndGoOn(cleaned);
       }
     });
   }

@@ -120,14 +120,14 @@ function mergeWithReturns({ base, ours, theirs }: Versions<INotebook>): IMerge {
   const others = ours.cells.flatMap((cell, index) => {
     const [conflict] = conflictsIn(cell);
     const was = conflict && LABEL.exec(textOf(cell.source, conflict))?.[1];
-    const isIt = (other: ICell): boolean =>
-      other.id !== undefined && other.id === cell.id;
     const isLike = (other: ICell): boolean => fingerprint(other) === was;
-    const at = was
-      ? cells.findIndex(
-          other => isIt(other) || (isLike(other) && !base.cells.some(isLike))
-        )
-      : -1;
+    const hasId = ({ id }: ICell): boolean => !!id && id === cell.id;
+    const findNew = (test: (other: ICell) => boolean): number =>
+      was && !base.cells.some(test) ? cells.findIndex(test) : -1;
+    const at =
+      [(other: ICell) => hasId(other) && isLike(other), isLike, hasId]
+        .map(findNew)
+        .find(found => found >= 0) ?? -1;
     if (at < 0) {
       return { cell, index };
     }

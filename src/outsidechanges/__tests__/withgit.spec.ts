@@ -82,6 +82,15 @@ describe('a stash takes away a new cell with an unsaved line', () => {
     expect([await autosave(), disk()]).toEqual([null, screen()]);
   });
 
+  it('and the conflict stays once it has been saved', async () => {
+    const { context, follower, edit, screen } = await stashAndPull();
+    await context.save();
+    const marked = screen().slice(1);
+    edit(cells => (cells[0].source = 'a theirs'));
+    await follower.look();
+    expect(screen()).toEqual(['a theirs', ...marked]);
+  });
+
   it('and nests no markers if it comes back changed', async () => {
     const { follower, edit, screen } = await stashAndPull();
     edit(cells => cells.splice(2, 0, { ...code('new = 5'), id: 'cell-2' }));
