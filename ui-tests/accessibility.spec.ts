@@ -224,7 +224,7 @@ test('values, captions, conflicts and banners work by keyboard and pass axe', as
 
   const count = lab.panel.locator('.jp-nbscribe-staleCount');
   await lab.values.last().focus();
-  await tabTo(button(count, '1 outdated value'));
+  await tabTo(button(count, '1 outdated result'));
   await keyboard.press('Enter');
   await expect(lab.values.nth(5)).toBeFocused();
   await expect(page.getByRole('tooltip')).toContainText('Outdated');
@@ -335,7 +335,7 @@ test('dialogs work by keyboard and pass axe', async ({ lab, page }) => {
     ],
     [
       'notebook:export-to-format',
-      'Values Are Not Up to Date',
+      'Results Are Not Up to Date',
       async () => {
         await press('Export Anyway');
         await shown('Export as HTML');
@@ -344,7 +344,7 @@ test('dialogs work by keyboard and pass axe', async ({ lab, page }) => {
     ],
     [
       'nbscribe:freeze',
-      'Values Are Not Up to Date',
+      'Results Are Not Up to Date',
       async () => {
         await scroll();
         await press('Save Anyway');
@@ -393,6 +393,11 @@ test('dialogs work by keyboard and pass axe', async ({ lab, page }) => {
       await operate?.();
       await leave();
     }
+    editFile(lab.file(), cells => cells.push(md(`Cell ${cells.length}`)));
+    await button(banner(lab, 'changed on disk'), 'Undo').press('Enter');
+    await button(banner(lab, 'Autosave is paused'), 'Reload').press('Enter');
+    await shown('Reload from Disk?');
+    await press('Reload');
   };
   await visitAll();
   await switchTheme(lab);

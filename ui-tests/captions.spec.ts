@@ -48,8 +48,10 @@ test('captions show their values and numbers, and a report has what is on screen
     const { sharedModel } = model!.cells.get(2);
     sharedModel.setSource(sharedModel.getSource().replace('fig-a', 'fig-c'));
   });
-  await lab.expectStates('cached', 'stale', 'stale');
   await expect(captions.last()).toHaveText('Table 1: As in ?@fig-a');
+  await lab.expectStates('cached', 'cached', 'cached');
+  await lab.type(2, '; region = "East"');
+  await lab.expectStates('cached', 'stale', 'stale');
 
   // The server never answers, so only Cancel can end this.
   await page.route('**/nbscribe/report/**', () => undefined);

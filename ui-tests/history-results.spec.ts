@@ -89,7 +89,7 @@ test('under scrub on save, each version, branch and export has its own results',
   // What is outdated is still told first.
   await setSource(lab, 0, 'x = 5');
   await lab.start('notebook:export-to-format', { format: 'markdown' });
-  await expect(lab.dialog).toContainText('Values Are Not Up to Date');
+  await expect(lab.dialog).toContainText('Results Are Not Up to Date');
 });
 
 test('a restore weakens no choice, and puts no output in a scrubbed file', async ({

@@ -169,7 +169,7 @@ test('a late reply lands in a moved cell, but not in an edited or deleted one', 
   expect(await storedTexts(lab)).toEqual(['3']);
 });
 
-test('values turn stale when code above runs or the kernel restarts, and that is not saved', async ({
+test('a cell that runs again to the same end, and a restart, outdate nothing and change no file', async ({
   lab
 }) => {
   await lab.create(ONE_THEN_TWO);
@@ -181,13 +181,10 @@ test('values turn stale when code above runs or the kernel restarts, and that is
   const saved = markdownCells();
 
   await lab.run(2);
-  await lab.expectStates('fresh', 'stale');
   await lab.inPanel(panel => panel.sessionContext.restartKernel());
-  await lab.expectStates('stale', 'stale');
   await lab.save();
-  expect(markdownCells()).toEqual(saved);
-  await lab.runAll();
   await lab.expectStates('fresh', 'fresh');
+  expect(markdownCells()).toEqual(saved);
 });
 
 test('live mode refreshes what is below in one request, and stays out of Run All', async ({
@@ -197,13 +194,9 @@ test('live mode refreshes what is below in one request, and stays out of Run All
     md('<< 0 >>'),
     code('a = 1; seen = []'),
     md('<< a >>'),
-    code('a = 2'),
+    code('a = 2 * a'),
     md('<< seen.append(a) or a >>')
   ]);
-  await lab.runAll();
-  await lab.run(1);
-  await lab.expectStates('fresh', 'stale', 'stale');
-
   await lab.command('nbscribe:toggle-live-values');
   await lab.runAll();
   await lab.idle();
@@ -222,9 +215,11 @@ test('live mode refreshes what is below in one request, and stays out of Run All
     );
     return sent;
   });
+  await lab.edit(1, 'a = 1'.length);
+  await lab.page.keyboard.type('0');
   await lab.run(1);
-  await expect(lab.values).toHaveText(['0', '1', '1']);
-  // A run of all would give 2.
+  await expect(lab.values).toHaveText(['0', '10', '10']);
+  // A run of all would give 20.
   await lab.expectStates('fresh', 'fresh', 'stale');
   expect(await requests.jsonValue()).toHaveLength(2);
   await expect(lab.values.last()).toHaveAttribute('data-same', 'node');

@@ -86,7 +86,7 @@ test('values stand in headings, lists, tables, quotes, HTML and math', async ({
   ]);
 
   // The mark of a displayed formula stands beside it, and so takes no line.
-  await lab.run(0);
+  await lab.type(0, '0');
   const mark = lab.cell(3).locator('mjx-container[display] + [data-state]');
   await expect(mark).toHaveAttribute('data-state', 'stale');
   await expect

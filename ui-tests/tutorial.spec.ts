@@ -46,8 +46,10 @@ test('the tutorial can be followed as it is written', async ({ lab, page }) => {
   shell(next('sh'));
   await replaceFirstLine(0, next('python'));
   const count = lab.panel.locator('.jp-nbscribe-staleCount');
-  await expect(count).toContainText('2 outdated values');
-  await runAndSave(() => count.getByText('Run All').click());
+  await expect(count).toContainText('2 outdated results');
+  await count.getByRole('button', { name: 'Update Results' }).click();
+  await expect(count).toBeHidden();
+  await lab.save();
   await says('We sold 2,641 units in 3 regions.');
   shell(next('sh'));
   await says('We sold 2,191 units in 2 regions.');
