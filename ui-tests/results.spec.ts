@@ -125,7 +125,7 @@ test('Update Results asks before a restart, stops at an error, and can be stoppe
   await lab.command('nbscribe:update-results');
   await expect(lab.values).toHaveAttribute('aria-description', /cell 2 failed/);
 
-  await setSource(lab, 1, () => 'import time; print("waiting", flush=True); time.sleep(600)');
+  await setSource(lab, 1, () => 'import time; total = print("waiting", flush=True); time.sleep(600)');
   await update(lab).click();
   await expect(lab.cell(1).locator('.jp-OutputArea')).toContainText('waiting');
   await count(lab).getByRole('button', { name: 'Stop' }).click();
