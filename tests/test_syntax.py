@@ -1,7 +1,7 @@
 import pytest
 from conftest import load_cases
 
-from nbscribe.syntax.celloptions import caption_of
+from nbscribe.syntax.celloptions import caption_of, read_options
 from nbscribe.syntax.lookalikes import find_lookalikes
 from nbscribe.syntax.tokenizer import find_expressions
 
@@ -24,3 +24,8 @@ def test_reads_captions(case):
     metadata = {"tags": case.get("tags")}
     found = caption_of({"cell_type": "code", "source": case["source"], "metadata": metadata})
     assert (found and [found.kind, found.label, found.text]) == case["caption"]
+
+
+@pytest.mark.parametrize(("source", "code"), load_cases("captions.json")["code"])
+def test_only_options_are_taken_from_code(source, code):
+    assert read_options(source)[1] == code

@@ -9,7 +9,7 @@ from nbscribe.syntax.celloptions import caption_of, read_flag, read_options
 from nbscribe.syntax.tokenizer import find_expressions
 from nbscribe.values import expressions_enabled
 
-from .frontmatter import has_front_matter, read_front_matter
+from .frontmatter import has_front_matter, opening_index, read_front_matter
 
 #: nbclient lets a cell with this tag fail.
 _ERROR_TAG = "raises-exception"
@@ -33,11 +33,11 @@ def allowed_to_fail(cells: Sequence[NotebookNode]) -> list[bool]:
     """For each cell, whether its author expects an error, which then stops and outdates nothing."""
     return [
         cell.cell_type == "code" and (is_set or _ERROR_TAG in cell.metadata.get("tags", []))
-        for cell, is_set in zip(cells, option_flags(cells, "error"), strict=True)
+        for cell, is_set in zip(cells, _option_flags(cells, "error"), strict=True)
     ]
 
 
-def option_flags(cells: Sequence[NotebookNode], name: str) -> list[bool]:
+def _option_flags(cells: Sequence[NotebookNode], name: str) -> list[bool]:
     """For each cell, whether its own options turn `name` on, or else the front matter does."""
     fields = read_front_matter(_opening_text(cells))[0]
     execute = fields.get("execute")
@@ -56,7 +56,5 @@ def tag_for_nbclient(notebook: NotebookNode) -> None:
 
 
 def _opening_text(cells: Sequence[NotebookNode]) -> str:
-    # papermill puts its cell at the very top of a notebook that declares no parameters.
-    own = (cell for cell in cells if "injected-parameters" not in cell.metadata.get("tags", []))
-    first = next(own, None)
-    return str(first.source) if first and first.cell_type != "code" else ""
+    index = opening_index(cells)
+    return "" if index is None else str(cells[index].source)

@@ -1,16 +1,19 @@
 """The YAML at the top of a notebook's first cell."""
 
+import copy
 import re
-from collections.abc import Iterator
+from collections.abc import Iterator, Mapping, Sequence
+from dataclasses import dataclass, field
 from typing import Any
 
 import yaml
 from nbformat import NotebookNode
 
+from nbscribe.syntax.candidates import find_candidates
 from nbscribe.syntax.placeholders import Placeholders
 from nbscribe.syntax.tokenizer import find_expressions
-from nbscribe.values import plain_text
-from nbscribe.verdict import CellJudge
+from nbscribe.values import expressions_enabled, plain_text
+from nbscribe.verdict import CellJudge, Judge
 
 from .problems import Problem
 from .render.escaping import printable
@@ -18,6 +21,64 @@ from .render.stored import look_up
 
 _FRONT_MATTER = re.compile(r"\s*---[ \t]*\r?\n(.*?\n)(?:---|\.\.\.)[ \t]*(?:\r?\n|\Z)", re.DOTALL)
 _MAX_LENGTH = 100_000
+#: The names that Quarto has for each kind of report.
+FORMAT_NAMES = {"pdf": ("pdf", "typst"), "docx": ("docx",), "html": ("html",)}
+
+
+@dataclass
+class FrontMatter:
+    """A notebook's front matter, with its values filled in."""
+
+    #: The index of its cell, and how much of that cell's source it takes.
+    cell: int = 0
+    length: int = 0
+    fields: dict[str, Any] = field(default_factory=dict)
+    #: Its missing, failed and outdated values.
+    doubts: list[Problem] = field(default_factory=list)
+    #: Why it cannot be read.
+    error: Problem | None = None
+
+    def options(self, kind: str) -> dict[str, Any]:
+        """The fields that hold for one kind of report, with those under `execute` among them."""
+        formats = as_mapping(self.fields.get("format"))
+        options: dict[str, Any] = {}
+        for layer in (self.fields, *(as_mapping(formats.get(it)) for it in FORMAT_NAMES[kind])):
+            # In R Markdown, `output` names a format.
+            output = layer.get("output")
+            is_format = not isinstance(output, str) or re.search(r"\w(?:_|::)\w", output)
+            options |= {key: it for key, it in layer.items() if key != "output" or not is_format}
+            options |= as_mapping(layer.get("execute"))
+        return options
+
+
+def as_mapping(raw: object) -> Mapping[str, Any]:
+    return raw if isinstance(raw, dict) else {}
+
+
+def opening_index(cells: Sequence[NotebookNode]) -> int | None:
+    """The index of the cell that may hold front matter."""
+    for index, cell in enumerate(cells):
+        # papermill puts its cell at the very top of a notebook that declares no parameters.
+        if "injected-parameters" not in cell.metadata.get("tags", []):
+            return None if cell.cell_type == "code" else index
+    return None
+
+
+def front_matter_of(notebook: NotebookNode, judge: Judge) -> FrontMatter:
+    index = opening_index(notebook.cells)
+    match = index is not None and _FRONT_MATTER.match(notebook.cells[index].source[:_MAX_LENGTH])
+    if index is None or not match:
+        return FrontMatter()
+    cell, doubts = copy.copy(notebook.cells[index]), list[Problem]()
+    if expressions_enabled(notebook):
+        doubts, _ = write_front_matter_values(cell, None, judge.cells[index])
+    if error := _why_unreadable(cell.source):
+        return FrontMatter(error=Problem(error, index))
+    fields, _ = read_front_matter(cell.source)
+    if fields and cell.cell_type == "raw" and expressions_enabled(notebook):
+        reason = "it has no value, as front matter needs a markdown cell for that"
+        doubts += [Problem(reason, index, found.text) for found in find_candidates(match[0])]
+    return FrontMatter(index, match.end() if fields else 0, fields, doubts)
 
 
 def has_front_matter(source: str) -> bool:
@@ -33,10 +94,13 @@ def read_front_matter(source: str) -> tuple[dict[str, Any], int]:
         fields = match and yaml.load(match[1], yaml.BaseLoader)
     except (yaml.YAMLError, RecursionError):
         fields = None
-    return (fields, match.end()) if match and isinstance(fields, dict) else ({}, 0)
+    # Options are in lower case, so "Status: CONFIDENTIAL" between two rules is text.
+    if match and isinstance(fields, dict) and any(re.match("[a-z]", key) for key in fields):
+        return fields, match.end()
+    return {}, 0
 
 
-def front_matter_error(source: str) -> str | None:
+def _why_unreadable(source: str) -> str | None:
     """Why what is plainly meant as front matter cannot be read."""
     match = _FRONT_MATTER.match(source[:_MAX_LENGTH])
     try:

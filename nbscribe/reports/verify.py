@@ -10,7 +10,7 @@ from nbformat import NotebookNode
 
 from nbscribe.captions import prose_of
 from nbscribe.inputs import InputFiles
-from nbscribe.syntax.celloptions import has_tag, read_flag, read_options, shows_outputs
+from nbscribe.syntax.celloptions import has_tag, read_flag, read_options
 from nbscribe.syntax.tokenizer import find_expressions
 from nbscribe.values import (
     Display,
@@ -23,10 +23,11 @@ from nbscribe.values import (
 )
 from nbscribe.verdict import CellJudge, Judge
 
-from .features import option_flags
+from .frontmatter import FORMAT_NAMES, front_matter_of
+from .outputtext import as_printed
 from .problems import Problem
 from .render import htmlvalues
-from .shown import as_printed, shown_outputs
+from .shown import Shown, ShownCell
 
 if TYPE_CHECKING:
     from .run.runner import Outcome
@@ -66,6 +67,9 @@ class Comparison:
         self, stored: NotebookNode, fresh: NotebookNode, outcome: "Outcome", files: InputFiles
     ) -> None:
         judge = Judge(stored, files)
+        front_matter = front_matter_of(stored, judge)
+        #: A result counts if any kind of report shows it.
+        self._reports = [Shown(stored.cells, front_matter, kind) for kind in FORMAT_NAMES]
         #: Results that came out the same, and that an export refuses all the same.
         self.outdated: list[Problem] = []
         #: How many results had a stored one to be compared with, and how many had none.
@@ -75,14 +79,13 @@ class Comparison:
             for index in outcome.evaluated
             for difference in self._values(judge.cells[index], fresh.cells[index])
         ]
-        shows_warnings = option_flags(stored.cells, "warning")
         self._has_outputs = any(map(kernel_outputs, stored.cells))
         stopped_at = outcome.stopped_by and outcome.stopped_by.cell
         self.outputs = [
             difference
             for at in outcome.executed
             if at != stopped_at
-            for difference in self._outputs(judge.cells[at], fresh.cells[at], shows_warnings[at])
+            for difference in self._outputs(judge.cells[at], fresh.cells[at])
         ]
         self.stale_copies = judge.stale_copies()
 
@@ -91,7 +94,10 @@ class Comparison:
         (_, before_run), (source, after_run) = prose_of(stored), prose_of(fresh)
         # A caption's values are scrubbed with its figure, even where other values are kept.
         is_scrubbed = stored.cell_type == "code" and not before_run and not kernel_outputs(stored)
+        prose = [report.prose(judge.index) for report in self._reports]
         for text in dict.fromkeys(found.text for found in find_expressions(source)):
+            if not any(text in shown for shown in prose):
+                continue
             old, new = read_value(before_run.get(text)), read_value(after_run.get(text))
             before, after = _reading(old), _reading(new)
             if error := judge.failure(new) if new else "the kernel gave no value":
@@ -100,13 +106,12 @@ class Comparison:
                 outdated = judge.value(before_run.get(text))
                 yield from self._compare(judge.index, text, before, after, outdated)
 
-    def _outputs(
-        self, judge: CellJudge, fresh: NotebookNode, shows_warnings: bool
-    ) -> Iterator[Difference]:
+    def _outputs(self, judge: CellJudge, fresh: NotebookNode) -> Iterator[Difference]:
         stored = judge.cell
-        if _is_exempt(stored) or not shows_outputs(stored, read_options(stored.source)[0]):
+        if _is_exempt(stored):
             return
-        before, after = (_outputs_reading(cell, shows_warnings) for cell in (stored, fresh))
+        views = [report.cells[judge.index] for report in self._reports]
+        before, after = (_outputs_reading(cell, views) for cell in (stored, fresh))
         # Scrubbing takes the count, or else all outputs. It may leave the small ones.
         may_be_scrubbed = not stored.get("execution_count") or not self._has_outputs
         if may_be_scrubbed and all(text in after for text in before):
@@ -139,11 +144,13 @@ def _is_exempt(cell: NotebookNode) -> bool:
     return has_tag(cell, "skip-verify") or read_flag(options.get("verify")) is False
 
 
-def _outputs_reading(cell: NotebookNode, shows_warnings: bool) -> list[str]:
+def _outputs_reading(cell: NotebookNode, views: list[ShownCell]) -> list[str]:
     """Printed text comes first, since programs differ in where they put it among the displays."""
     streams = {"stdout": "", "stderr": ""}
     others = []
-    for output in shown_outputs(cell, shows_warnings):
+    for output in kernel_outputs(cell):
+        if not any(view.shows(output) for view in views):
+            continue
         if output.output_type == "stream":
             name = "stderr" if output.get("name") == "stderr" else "stdout"
             streams[name] += join_lines(output.get("text"))

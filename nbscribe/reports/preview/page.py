@@ -15,10 +15,12 @@ from pygments.util import ClassNotFound
 
 from nbscribe.inputs import InputFiles
 from nbscribe.reports.document import write_document
+from nbscribe.reports.frontmatter import front_matter_of
 from nbscribe.reports.outline import raw_format
 from nbscribe.reports.problems import Problem
 from nbscribe.reports.render.images import UnusableForm
 from nbscribe.reports.render.targets import HtmlTarget
+from nbscribe.reports.shown import Shown
 from nbscribe.syntax.places import Place
 from nbscribe.values import Display, join_lines, parse_value, plain_text
 from nbscribe.verdict import Judge, refuse_conflicts
@@ -36,9 +38,19 @@ def render_page(notebook: NotebookNode, inputs: InputFiles) -> tuple[BeautifulSo
     Changes `notebook`. nbconvert's exporters stay out of it: they can be configured to run code.
     """
     refuse_conflicts(notebook)
-    errors, warnings = write_document(
-        notebook, HtmlTarget(), Judge(notebook, inputs), lambda cell: _shows(cell, "outputs")
-    )
+    judge = Judge(notebook, inputs)
+    front_matter = front_matter_of(notebook, judge)
+    shown = Shown(notebook.cells, front_matter, "html", is_preview=True)
+    # The judge still needs the code and the outputs, so what is shown of them is kept apart.
+    code: dict[int, tuple[str, list[NotebookNode]]] = {}
+    for index, cell in enumerate(notebook.cells):
+        if cell.cell_type == "code":
+            code[id(cell)] = shown.cells[index].source, shown.outputs(index)
+        else:
+            cell.source = shown.prose(index)
+    showing = {key for key, (_, outputs) in code.items() if outputs}
+    errors, warnings = write_document(notebook, HtmlTarget(), judge, lambda it: id(it) in showing)
+    warnings += [*filter(None, [front_matter.error]), *shown.warnings]
     style = (files(__package__) / "page.css").read_text(encoding="utf-8")
     style += _FORMATTER.get_style_defs(".code")  # type: ignore[no-untyped-call]
     page = BeautifulSoup(f"<style>{style}</style>", "html.parser")
@@ -47,8 +59,9 @@ def render_page(notebook: NotebookNode, inputs: InputFiles) -> tuple[BeautifulSo
     info = notebook.metadata.get("language_info")
     language = str(info.get("name")) if isinstance(info, dict) else "python"
     for cell, part in zip(notebook.cells, render_rest(notebook.cells), strict=True):
+        written = _code(*code[id(cell)], language) if id(cell) in code else _text(cell)
         # Parsed alone, a cell cannot leave an element open over the next.
-        content = BeautifulSoup(f"<div>{_render_cell(cell, language)}</div>", "html.parser")
+        content = BeautifulSoup(f"<div>{written}</div>", "html.parser")
         _add_anchors(content, part)
         main.extend([content, *part.elements])
     for element in main.select(_INERT):
@@ -61,20 +74,16 @@ def render_page(notebook: NotebookNode, inputs: InputFiles) -> tuple[BeautifulSo
     return page, errors + warnings
 
 
-def _render_cell(cell: NotebookNode, language: str) -> str:
+def _text(cell: NotebookNode) -> str:
     if cell.cell_type == "markdown":
         return render_markdown(cell.source, cell.get("attachments", {}))
-    if cell.cell_type != "code":
-        raw = {"text/html": cell.source, "": _preformatted(cell.source)}
-        return str(raw.get(raw_format(cell) or "", ""))
-    source = _highlight(cell.source, language) if _shows(cell, "source") else ""
-    outputs = map(_render_output, cell.outputs) if _shows(cell, "outputs") else []
-    return source + "".join(f'<div class="output">{output}</div>' for output in outputs)
+    raw = {"text/html": cell.source, "": _preformatted(cell.source)}
+    return str(raw.get(raw_format(cell) or "", ""))
 
 
-def _shows(cell: NotebookNode, part: str) -> bool:
-    view = cell.metadata.get("jupyter")
-    return not (isinstance(view, dict) and view.get(f"{part}_hidden"))
+def _code(source: str, outputs: list[NotebookNode], language: str) -> str:
+    results = (f'<div class="output">{_render_output(output)}</div>' for output in outputs)
+    return _highlight(source, language) + "".join(results)
 
 
 def _highlight(source: str, language: str) -> str:

@@ -10,26 +10,17 @@ from nbscribe.captions import prose_of
 from nbscribe.reports.features import allowed_to_fail
 from nbscribe.reports.outline import REST_MIMES, raw_format
 from nbscribe.reports.problems import Problem, lookalikes
-from nbscribe.reports.shown import shown_outputs
-from nbscribe.syntax.celloptions import (
-    Caption,
-    caption_of,
-    has_tag,
-    is_included,
-    read_flag,
-    read_options,
-    shows_outputs,
-)
+from nbscribe.reports.shown import ShownCell
+from nbscribe.syntax.celloptions import Caption
 from nbscribe.values import expressions_enabled, kernel_outputs
 from nbscribe.verdict import CellJudge, Judge
 
 from .displays import Displays
 from .job import Job
 from .media.medium import Medium
+from .prose import PAGE_BREAK
 from .references import References
 from .tree import Node, inlines_of
-
-_PAGE_BREAK = re.compile(r"(?:^|\n\s*\n)(?:\{\{< pagebreak >\}\}|\\newpage)[ \t]*(?=\n\s*\n|\s*\Z)")
 
 
 class Body:
@@ -49,18 +40,14 @@ class Body:
         self._unrun: list[int] = []
 
     def write(self) -> str:
-        cells = self._notebook.cells
         rest = self._rest_cells()
         parts = []
-        for index, cell in enumerate(cells):
+        for index, shown in enumerate(self._job.shown.cells):
             self._job.cell = index
-            options, source = read_options(cell.source)
-            if not is_included(cell, options):
-                continue
-            if cell.cell_type == "code":
-                parts += [self._code(cell, source, options), self._results(index, options)]
-            elif not has_tag(cell, "remove-input"):
-                parts += [rest.get(index, ""), self._text(index, source)]
+            if self._notebook.cells[index].cell_type == "code":
+                parts += [self._code(shown.source), self._results(index, shown)]
+            else:
+                parts += [rest.get(index, ""), self._text(index, shown.source)]
         self._job.cell = None
         self._job.doubts += self._judge.outputs(self._shown)
         self._job.warnings += self._judge.notes()
@@ -78,18 +65,15 @@ class Body:
             return fragments.write(fragments.read(source), {})
         if mime in REST_MIMES or not source.strip():
             return ""
-        if mime not in (None, "", "text/markdown") and not _PAGE_BREAK.fullmatch(source.strip()):
+        if mime not in (None, "", "text/markdown") and not PAGE_BREAK.fullmatch(source.strip()):
             self._job.warn(f"it is left out, as a report cannot hold raw {mime}")
             return ""
         judge = self._live(index) if cell.cell_type == "markdown" else None
-        self._job.warnings += lookalikes(cell, index) if judge else []
-        attachments = cell.get("attachments", {})
-        pages = [prose.write(page, attachments, judge) for page in _PAGE_BREAK.split(source)]
-        return self._job.slots.block([self._medium.page_break]).join(pages)
+        if judge:
+            self._job.warnings += lookalikes(NotebookNode({**cell, "source": source}), index)
+        return prose.write(source, cell.get("attachments", {}), judge, self._medium.page_break)
 
-    def _code(self, cell: NotebookNode, source: str, options: dict[str, str]) -> str:
-        if has_tag(cell, "remove-input") or not self._flag("echo", options):
-            return ""
+    def _code(self, source: str) -> str:
         metadata = self._notebook.metadata
         names = [metadata.get("language_info"), metadata.get("kernelspec")]
         found = (
@@ -98,22 +82,21 @@ class Body:
         language = str(next(filter(None, found), "python")).lower()
         return self._displays.preformatted(source, re.sub(r"\W", "", language, flags=re.ASCII))
 
-    def _results(self, index: int, options: dict[str, str]) -> str:
+    def _results(self, index: int, shown: ShownCell) -> str:
         cell = self._notebook.cells[index]
-        if not shows_outputs(cell, options):
+        if not shown.shows_outputs:
             return ""
         results = kernel_outputs(cell)
         is_to_run = cell.source.strip() and not self._judge.cells[index].place.is_skipped
         if is_to_run and not results and cell.get("execution_count") is None:
             self._unrun.append(index)
-        shown = shown_outputs(cell, self._flag("warning", options))
-        outputs = "".join(self._displays.outputs(shown))
+        outputs = "".join(self._displays.outputs(self._job.shown.outputs(index)))
         if outputs:
             self._shown.append(self._judge.cells[index])
-        caption = caption_of(cell)
+        caption = shown.caption
         if caption is None:
             return outputs
-        if options.get("fig-cap") and options.get("tbl-cap"):
+        if shown.options.get("fig-cap") and shown.options.get("tbl-cap"):
             self._job.warn(f"a cell has one caption, so only {caption.kind}-cap is used")
         name = "the figure" if caption.kind == "fig" else "the table"
         if any(it.output_type == "error" for it in results) and not self._may_fail[index]:
@@ -123,8 +106,8 @@ class Body:
         return self._job.slots.around(content, partial(self._captioned, caption))
 
     def _caption(self, index: int, caption: Caption) -> str:
-        source, values = prose_of(self._notebook.cells[index])
-        text = self._displays.prose.write(source, values, self._live(index), is_inline=True)
+        _, values = prose_of(self._notebook.cells[index])
+        text = self._displays.prose.write(caption.text, values, self._live(index), is_inline=True)
         if not caption.label:
             return f"<span></span>{text}"
         name = html.escape(self._references.name(caption.label))
@@ -136,13 +119,10 @@ class Body:
     def _live(self, index: int) -> CellJudge | None:
         return self._judge.cells[index] if self._is_live else None
 
-    def _flag(self, name: str, options: dict[str, str]) -> bool:
-        own = read_flag(options.get(name))
-        return self._job.options.flag(name) if own is None else own
-
     def _rest_cells(self) -> dict[int, str]:
         """What each cell in reStructuredText shows, and the anchors that those refer to."""
-        cells = self._notebook.cells
+        pairs = zip(self._notebook.cells, self._job.shown.cells, strict=True)
+        cells = [NotebookNode({**cell, "source": shown.source}) for cell, shown in pairs]
         if not any(raw_format(cell) in REST_MIMES for cell in cells):
             return {}
         from nbscribe.reports.preview.rest import render_rest

@@ -10,9 +10,9 @@ from nbformat import NotebookNode
 
 from nbscribe.inputs import Unreadable
 from nbscribe.reports.charts import Chart, NoPicture, find_chart
+from nbscribe.reports.outputtext import WIDGET, as_printed, is_machinery, is_plot_object
 from nbscribe.reports.render.escaping import escape_commonmark, printable
 from nbscribe.reports.render.images import PDF, SVG, UnusableForm, image_of
-from nbscribe.reports.shown import WIDGET, as_printed, is_machinery, is_plot_object
 from nbscribe.syntax.tex import bare_formula
 from nbscribe.values import Display, join_lines, parse_value, plain_text
 

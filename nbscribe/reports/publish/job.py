@@ -3,6 +3,7 @@ from dataclasses import dataclass, field
 
 from nbscribe.inputs import Unreadable
 from nbscribe.reports.problems import Problem
+from nbscribe.reports.shown import Shown
 
 from .errors import Refusal
 from .files import Files
@@ -16,6 +17,7 @@ class Job:
     """What the steps of making one report share."""
 
     options: Options
+    shown: Shown
     files: Files
     tools: Tools
     slots: Slots = field(default_factory=Slots)

@@ -6,6 +6,7 @@ from collections.abc import Mapping
 from typing import Any
 
 from nbscribe.reports.dates import calendar_date
+from nbscribe.reports.frontmatter import as_mapping
 from nbscribe.reports.problems import Problem
 from nbscribe.syntax.celloptions import read_flag
 
@@ -15,18 +16,14 @@ from .errors import Refusal
 PAPERS = {"a3": (297, 420), "a4": (210, 297), "a5": (148, 210), "letter": (215.9, 279.4)}
 PAPERS["legal"] = (215.9, 355.6)
 
-_FORMAT_NAMES = {"pdf": ("pdf", "typst"), "docx": ("docx",), "html": ("html",)}
 _NEVER_USED = ("filters", "include-in-header", "include-before-body", "include-after-body")
 
 
 class Options:
     """Raises `Refusal` for an option that cannot be meant as it is written."""
 
-    def __init__(self, fields: Mapping[str, Any], metadata: Mapping[str, Any], kind: str) -> None:
-        formats = _mapping(fields.get("format"))
-        self._fields = {key: metadata.get(key) for key in ("title", "authors", "date")}
-        for layer in (fields, *(_mapping(formats.get(name)) for name in _FORMAT_NAMES[kind])):
-            self._fields |= {**layer, **_mapping(layer.get("execute"))}
+    def __init__(self, fields: Mapping[str, Any], metadata: Mapping[str, Any]) -> None:
+        self._fields = {key: metadata.get(key) for key in ("title", "authors", "date")} | {**fields}
         self.warnings = [
             Problem("it is ignored, as a report runs and includes nothing", 0, name)
             for name in _NEVER_USED
@@ -42,7 +39,7 @@ class Options:
         papers = f"(?:us-)?(?:{'|'.join(PAPERS)})"
         paper = self._matching("papersize", papers, "one of " + ", ".join(PAPERS))
         self.paper = paper.lower().removeprefix("us-") or "a4"
-        names = _mapping(self._fields.get("crossref"))
+        names = as_mapping(self._fields.get("crossref"))
         self.caption_names = {
             "fig": _text(names.get("fig-title")) or "Figure",
             "tbl": _text(names.get("tbl-title")) or "Table",
@@ -83,10 +80,6 @@ class Options:
 
 def _wrong(name: str, written: str, expected: str) -> Refusal:
     return Refusal(f'cell 1: {name}: it must be {expected}, not "{written}"')
-
-
-def _mapping(raw: object) -> Mapping[str, Any]:
-    return raw if isinstance(raw, dict) else {}
 
 
 def _text(raw: object) -> str:

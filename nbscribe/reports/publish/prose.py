@@ -4,6 +4,7 @@ import html
 import re
 from collections.abc import Callable, Mapping
 from dataclasses import dataclass
+from functools import partial
 from typing import Any
 
 from bs4 import BeautifulSoup
@@ -24,7 +25,11 @@ from .fragments import Fragments
 from .job import Job
 from .references import References
 from .soup import Written, elements, is_in, texts
-from .tree import node
+from .tree import Node, node
+
+PAGE_BREAK = re.compile(
+    r"(\A\s*|\n\s*\n)(\{\{<\s*pagebreak\s*>\}\}|\\newpage)[ \t]*(?=\r?\n\s*\n|\s*\Z)"
+)
 
 _LITERAL = ("code", "pre", "textarea")
 _GROUPED_NUMBER = re.compile(r"(?<![\d^_])\d+(?:\{,\}\d+)+(?:\.\d+)?")
@@ -108,6 +113,7 @@ class Prose:
         source: str,
         attachments: Mapping[str, Any] | None = None,
         judge: CellJudge | None = None,
+        page_break: Node | None = None,
         *,
         is_inline: bool = False,
     ) -> str:
@@ -117,6 +123,10 @@ class Prose:
             cell = NotebookNode(cell_type="markdown", source=source, attachments=attachments or {})
             self._job.doubts += write_values(cell, holder, judge)
             source = cell.source
+        if page_break:
+            # Cutting the source here would also cut the code or hidden element that it is in.
+            write = partial(self._job.slots.block, [page_break])
+            source = PAGE_BREAK.sub(lambda found: found[1] + holder.hold(write, found[2]), source)
         source = self._hold_formulas(source, holder, find_math(source))
         render = _MARKDOWN.renderInline if is_inline else _MARKDOWN.render
         soup = self._fragments.read(render(source))

@@ -3,14 +3,11 @@
 import html
 import json
 import re
-from collections.abc import Callable, Iterator, Sequence
+from collections.abc import Callable, Iterator
 from pathlib import PurePath
 from typing import Any
 
-from nbformat import NotebookNode
-
 from nbscribe.reports.problems import Problem
-from nbscribe.syntax.celloptions import caption_of
 
 from .errors import Refusal
 from .job import Job
@@ -34,11 +31,11 @@ _READERS = {
 
 
 class References:
-    def __init__(self, cells: Sequence[NotebookNode], job: Job) -> None:
+    def __init__(self, job: Job) -> None:
         self._job = job
         self._numbers: dict[str, int] = {}
         counts = {"fig": 0, "tbl": 0}
-        for index, caption in enumerate(map(caption_of, cells)):
+        for index, caption in enumerate(cell.caption for cell in job.shown.cells):
             if caption and caption.label in self._numbers:
                 job.broken.append(Problem("an earlier cell has this label", index, caption.label))
             elif caption and caption.label:

@@ -1,23 +1,16 @@
 """Makes one report. The cells become HTML, pandoc reads that, and a medium writes the file."""
 
-import copy
 import json
 import tempfile
 from collections.abc import Callable
 from dataclasses import dataclass
 from pathlib import Path
-from typing import Any
 
 from nbformat import NotebookNode
 
-from nbscribe.reports.frontmatter import (
-    front_matter_error,
-    read_front_matter,
-    write_front_matter_values,
-)
+from nbscribe.reports.frontmatter import front_matter_of
 from nbscribe.reports.problems import Problem
-from nbscribe.syntax.candidates import find_candidates
-from nbscribe.values import expressions_enabled
+from nbscribe.reports.shown import Shown
 from nbscribe.verdict import Judge, refuse_conflicts
 
 from .anchors import connect_links
@@ -56,13 +49,16 @@ def make_report(
     find_pandoc()
     refuse_conflicts(notebook)
     judge = Judge(notebook, files)
-    notebook, fields, doubts = _take_front_matter(notebook, judge)
-    options = Options(fields, notebook.metadata, kind)
+    front_matter = front_matter_of(notebook, judge)
+    if front_matter.error:
+        raise Refusal(str(front_matter.error))
+    shown = Shown(notebook.cells, front_matter, kind)
+    options = Options(shown.options, notebook.metadata)
     with tempfile.TemporaryDirectory(prefix="nbscribe-") as folder:
-        job = Job(options, files, Tools(Path(folder)), doubts=doubts, warnings=options.warnings)
+        job = Job(options, shown, files, Tools(Path(folder)), doubts=front_matter.doubts)
         medium = MEDIA[kind](job)
         on_step("cells")
-        references = References(notebook.cells, job)
+        references = References(job)
         try:
             html = Body(notebook, judge, job, medium, references).write()
             errors = list(dict.fromkeys(job.doubts + job.broken))
@@ -79,29 +75,8 @@ def make_report(
         document = references.add_citations(document)
         on_step("file")
         content = medium.write(document)
-    warnings = errors + job.warnings + _formula_warnings(job)
+    warnings = errors + options.warnings + shown.warnings + job.warnings + _formula_warnings(job)
     return Report(content, list(dict.fromkeys(warnings)))
-
-
-def _take_front_matter(
-    notebook: NotebookNode, judge: Judge
-) -> tuple[NotebookNode, dict[str, Any], list[Problem]]:
-    """A copy of `notebook` without its front matter, the fields of that, and its wrong values."""
-    if not notebook.cells or notebook.cells[0].cell_type == "code":
-        return notebook, {}, []
-    first, problems = copy.copy(notebook.cells[0]), list[Problem]()
-    if expressions_enabled(notebook):
-        problems, _ = write_front_matter_values(first, None, judge.cells[0])
-    if error := front_matter_error(first.source):
-        raise Refusal(f"cell 1: {error}")
-    fields, length = read_front_matter(first.source)
-    if first.cell_type == "raw" and expressions_enabled(notebook):
-        reason = "it has no value, as front matter needs a markdown cell for that"
-        problems += [
-            Problem(reason, 0, found.text) for found in find_candidates(first.source[:length])
-        ]
-    first.source = first.source[length:]
-    return NotebookNode({**notebook, "cells": [first, *notebook.cells[1:]]}), fields, problems
 
 
 def _remedy(job: Job) -> str:

@@ -1,6 +1,6 @@
 import fs from 'node:fs';
 import { proseInFile } from '../captionvalues';
-import { captionOf } from '../celloptions';
+import { captionOf, withoutOptions } from '../celloptions';
 import { readValue } from '../storedvalue';
 
 interface ICase {
@@ -17,6 +17,11 @@ it.each<ICase>(read('tests/cases/captions.json').cases)(
     const found = captionOf(source, tags);
     expect(found && [found.kind, found.label, found.text]).toEqual(caption);
   }
+);
+
+it.each<[string, string]>(read('tests/cases/captions.json').code)(
+  'takes only the options from %j',
+  (source, code) => expect(withoutOptions(source)).toBe(code)
 );
 
 it('reads the first format of caption values', () => {
