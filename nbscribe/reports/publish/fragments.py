@@ -140,7 +140,7 @@ def _shown(address: str) -> str:
 def _simplify(element: Tag) -> None:
     """Keep the attributes that are of use, and turn an id into an empty element that has it."""
     name = element.get("id") or (element.get("name") if element.name == "a" else None)
-    language = re.search(r"language-([\w+]+)", " ".join(element.get_attribute_list("class")))
+    language = re.search(r"language-([\w+]+)", " ".join(element.get("class") or ()))
     element.attrs = {key: item for key, item in element.attrs.items() if key in _ATTRIBUTES}
     if element.name in _AS_DIV or element.name == "summary":
         element.name = "div"
