@@ -4,6 +4,7 @@ import copy
 import json
 import random
 import re
+import unicodedata
 
 import nbformat
 import pytest
@@ -23,6 +24,17 @@ from nbscribe.reports.render.targets import HtmlTarget
 
 PROSE = load_cases("prose.json")
 STRICT = {"InlineValuesPreprocessor": {"strict": True}}
+#: How each case that has a formula reads on paper, where an exponent follows its base.
+TYPESET = {
+    "money, then a formula": "It costs $3400 when n = 7.",
+    "a formula that starts with a value": "7x",
+    "a formula, then a value": "3400\u00b17",
+    "text inside a formula": "5 kg of 7",
+    "a negative base": "(\u22122)2",
+    "a power of ten as a base": "(1 \u00d7 10\u22127)2",
+    "a sum as a factor": "2(x + 1)",
+    "a sum alone": "y = x + 1",
+}
 
 
 @pytest.fixture(scope="module")
@@ -90,11 +102,15 @@ def test_finished_reports(executed, kind):
     report = render(kind, *cells, md("CUTHERE"))
     assert not report.warnings
     if kind == "pdf":
-        # It has no TeX, but its formulas come from the same tree as the others'.
+        # It has no TeX, so formulas are told by their glyphs.
         text = piped(report.content, "pdftotext", "-raw", "-", "-")
         parts = re.sub("\u2022|\\d\\s*\f", "", text).split("CUTHERE")[1:-1]
         for case, part in zip(PROSE["cases"], parts, strict=True):
-            check({**case, "formulas": []}, (" ".join(part.split()), []))
+            if case["formulas"]:
+                typeset = "".join(unicodedata.normalize("NFKC", part).split())
+                assert typeset == TYPESET[case["name"]].replace(" ", ""), case["name"]
+            else:
+                assert " ".join(part.split()) == case["reads"], case["name"]
         return
     parts = str(as_html(report.content).body).split("CUTHERE")[1:-1]
     for case, part in zip(PROSE["cases"], parts, strict=True):
