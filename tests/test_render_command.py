@@ -76,6 +76,8 @@ def test_without_the_extra_it_names_the_command(tmp_path, monkeypatch, capsys):
     ("flags", "message"),
     [
         ("-o a.txt", "must end in .docx, .pdf or .html"),
+        ("-o a.txt -o a.pdf", "must end in .docx, .pdf or .html"),
+        ("--each a.csv -o {n}.pdf -o a.html", "as in -o 'out/{n}.html'"),
         ("-p regoin x", 'it has no parameter "regoin" (it has: n)'),
         ("-p n many", 'n: "many" is not a plain number'),
         ("--each a.csv -o a.pdf", "each row needs a file of its own"),
@@ -87,6 +89,31 @@ def test_wrong_usage(flags, message, tmp_path, capsys):
     Path("a.csv").write_text("n\n1\n2")
     assert main(["render", "a.ipynb", *flags.split()]) == 64
     assert message in capsys.readouterr().err
+
+
+@pytest.mark.parametrize(("flags", "name"), [("-p n 5", "5"), ("--each a.csv", "7")])
+def test_one_run_gives_several_formats(flags, name, tmp_path):
+    save(tmp_path / "a.ipynb", tagged("n = 1; print('ran', file=open('log', 'a'))"), md("<< n >>"))
+    Path("a.csv").write_text("n\n7")
+    assert main(["render", "a.ipynb", *flags.split(), "-o", "{n}.docx", "-o", "{n}.html"]) == 0
+    word, page = (Path(f"{name}.{kind}").read_bytes() for kind in ("docx", "html"))
+    assert (word[:2], page[:2], text_of(word), text_of(page)) == (b"PK", b"<!", name, name)
+    assert Path("log").read_text() == "ran\n"
+
+
+def test_no_format_is_written_if_one_is_refused(tmp_path, capsys):
+    save(tmp_path / "a.ipynb", md("[<< missing >>]{.content-visible when-format=docx} Hi"))
+    assert main(["render", "a.ipynb", "-o", "a.html", "-o", "a.docx"]) == 1
+    assert [path.name for path in tmp_path.iterdir()] == ["a.ipynb"]
+    assert main(["render", "a.ipynb", "-o", "a.html", "-o", "b.html"]) == 0
+    assert capsys.readouterr().err.endswith("a.ipynb: wrote a.html\na.ipynb: wrote b.html\n")
+
+
+def test_no_row_takes_the_file_that_another_has_under_another_pattern():
+    by_a, by_b = FileNames.of([Path("{a}.pdf"), Path("{b}.pdf")])
+    by_a.claim({"a": "x"}, 2)
+    with pytest.raises(ValueError, match="is the file of row 2"):
+        by_b.claim({"b": "x"}, 3)
 
 
 def test_each_row_gets_a_report_and_a_bad_one_stops_no_other(tmp_path, capsys):

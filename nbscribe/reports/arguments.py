@@ -66,9 +66,7 @@ def parse_arguments(argv: list[str]) -> argparse.Namespace:
     _add_run_flags(verify, "go on after a code cell that fails")
     verify.add_argument("--json", action="store_true", help="print the result as JSON")
 
-    render = add(
-        "render", "Write a report: Word, PDF or HTML, by the ending of --output.", "NOTEBOOK.pdf"
-    )
+    render = add("render", "Write a report: Word, PDF or HTML, by the ending of --output.")
     _add_render_flags(render)
     _add_run_flags(render, "go on after a code cell that fails")
 
@@ -100,13 +98,17 @@ def parse_arguments(argv: list[str]) -> argparse.Namespace:
     if "max_value_size" in options and not 0 < options.max_value_size < math.inf:
         command.error("--max-value-size must be a number above 0")
     if command is render:
-        if options.output and options.output.suffix.lower()[1:] not in REPORT_KINDS:
+        if any(report_kind(file) not in REPORT_KINDS for file in options.output):
             command.error("--output must end in .docx, .pdf or .html")
         if options.each and not options.output:
             command.error("--each needs --output, as in -o 'out/{region}.pdf'")
         if options.jobs < 1:
             command.error("--jobs must be 1 or more")
     return options
+
+
+def report_kind(file: Path) -> str:
+    return file.suffix.lower()[1:]
 
 
 def _with_values_marked(argv: list[str], render: argparse.ArgumentParser) -> list[str]:
@@ -121,6 +123,15 @@ def _with_values_marked(argv: list[str], render: argparse.ArgumentParser) -> lis
 
 
 def _add_render_flags(command: argparse.ArgumentParser) -> None:
+    command.add_argument(
+        "-o",
+        "--output",
+        metavar="FILE",
+        type=Path,
+        action="append",
+        default=[],
+        help="repeat it for several formats (default: NOTEBOOK.pdf)",
+    )
     command.add_argument("--execute", action="store_true", help="run the notebook first")
     command.add_argument(
         "-p",

@@ -21,11 +21,11 @@ def render(notebook: NotebookNode, file: Path, options: argparse.Namespace) -> E
     find_pandoc()
     refuse_conflicts(notebook)
     publisher = Publisher(notebook, file, options)
-    output = publisher.output
+    outputs = publisher.outputs
     given: dict[str, str] = dict(options.parameters)
     if given or options.each:
         parameters = Parameters(notebook, _language(notebook, options.kernel))
-        names = FileNames(output)
+        names = FileNames.of(outputs)
         if unknown := [name for name in given if name not in parameters.types]:
             known = ", ".join(parameters.types) or "none"
             raise Failure(Exit.USAGE, f'it has no parameter "{unknown[0]}" (it has: {known})')
@@ -33,21 +33,24 @@ def render(notebook: NotebookNode, file: Path, options: argparse.Namespace) -> E
             code = parameters.code(given)
             if options.each:
                 return render_each(publisher, parameters, given, names)
-            output = names.claim(given) if set(names.fields) <= set(given) else output
+            outputs = [
+                name.claim(given) if set(name.fields) <= set(given) else name.pattern
+                for name in names
+            ]
         except ValueError as error:
             raise Failure(Exit.USAGE, str(error)) from None
         parameters.apply(notebook, code)
     try:
         if given or options.execute:
             publisher.run(notebook, options.quiet)
-        warnings = publisher.write(notebook, output)
+        warnings = publisher.write(notebook, outputs)
     except Refusal as refusal:
         for problem in refusal.problems:
             publisher.say(problem)
         raise
     for warning in warnings:
         publisher.say(warning)
-    if not options.quiet:
+    for output in () if options.quiet else outputs:
         publisher.say(f"wrote {output}")
     return Exit.OK
 

@@ -4,13 +4,14 @@ import argparse
 import copy
 import signal
 import sys
+from collections.abc import Sequence
 from contextlib import suppress
 from pathlib import Path
 from typing import TYPE_CHECKING
 
 from nbformat import NotebookNode
 
-from nbscribe.reports.arguments import Exit, Failure
+from nbscribe.reports.arguments import Exit, Failure, report_kind
 from nbscribe.reports.problems import Problem
 from nbscribe.storage.atomic import write_atomically
 
@@ -27,8 +28,7 @@ class Publisher:
 
     def __init__(self, notebook: NotebookNode, file: Path, options: argparse.Namespace) -> None:
         self.options = options
-        self.output: Path = options.output or file.with_suffix(".pdf")
-        self.kind = self.output.suffix.lower()[1:]
+        self.outputs: list[Path] = [*dict.fromkeys(options.output)] or [file.with_suffix(".pdf")]
         self._notebook = notebook
         self._file = file
         self._kernels: list[KernelManager] = []
@@ -57,23 +57,28 @@ class Publisher:
                 print(outcome.traceback, file=sys.stderr)
             raise Refusal("no report was written", [outcome.stopped_by])
 
-    def write(self, notebook: NotebookNode, output: Path) -> list[Problem]:
-        """Gives what is worth a warning."""
-        self._check_stopped()
-        files = Files(self._file.parent)
-        report = make_report(
-            notebook, self.kind, files, name=self._file.stem, is_draft=self.options.draft
-        )
+    def write(self, notebook: NotebookNode, outputs: Sequence[Path]) -> list[Problem]:
+        """Gives what is worth a warning. If one format is refused, none is written."""
+        reports, sources = {}, [self._file]
+        for kind in dict.fromkeys(map(report_kind, outputs)):
+            self._check_stopped()
+            files = Files(self._file.parent)
+            reports[kind] = make_report(
+                notebook, kind, files, name=self._file.stem, is_draft=self.options.draft
+            )
+            sources += files.used
         self._check_stopped()
         try:
-            target = output.resolve()
-            if target.exists() and any(map(target.samefile, [self._file, *files.used])):
-                raise Failure(Exit.CANNOT_CREATE, f"the report is made from {output} itself")
-            target.parent.mkdir(parents=True, exist_ok=True)
-            write_atomically(target, report.content, mode=0o666, inherit=True)
+            for output in outputs:
+                if output.exists() and any(map(output.samefile, sources)):
+                    raise Failure(Exit.CANNOT_CREATE, f"the report is made from {output} itself")
+            for output in outputs:
+                target, content = output.resolve(), reports[report_kind(output)].content
+                target.parent.mkdir(parents=True, exist_ok=True)
+                write_atomically(target, content, mode=0o666, inherit=True)
         except OSError as error:
             raise Failure(Exit.CANNOT_CREATE, f"cannot write {output}: {error.strerror}") from None
-        return report.warnings
+        return [*dict.fromkeys(it for report in reports.values() for it in report.warnings)]
 
     def stop(self) -> None:
         """End the work of other threads, which Ctrl+C does not reach."""

@@ -20,21 +20,23 @@ from .rows import Row, read_table
 class _Task:
     row: Row
     code: dict[str, str]
-    file: Path
+    files: list[Path]
 
 
 def render_each(
-    publisher: Publisher, parameters: Parameters, fixed: Mapping[str, str], names: FileNames
+    publisher: Publisher, parameters: Parameters, fixed: Mapping[str, str], names: list[FileNames]
 ) -> Exit:
     """`fixed` has the values of `-p`, which hold for all rows."""
     options = publisher.options
-    table = read_table(options.each, dict.fromkeys([*parameters.types, *names.fields]))
-    if unknown := [name for name in names.fields if name not in (*table.columns, *fixed)]:
+    fields = [field for name in names for field in name.fields]
+    table = read_table(options.each, dict.fromkeys([*parameters.types, *fields]))
+    if unknown := [name for name in fields if name not in (*table.columns, *fixed)]:
         raise Failure(Exit.USAGE, f"--output has {{{unknown[0]}}}, which is no column")
     if both := [name for name in table.columns if name in fixed]:
         raise Failure(Exit.USAGE, f"{both[0]} is both a column and given with -p")
-    if len(table.rows) > 1 and not set(names.fields) & set(table.columns):
-        example = f"out/{{{table.columns[0]}}}.{publisher.kind}"
+    shared = [name.pattern for name in names if not set(name.fields) & set(table.columns)]
+    if len(table.rows) > 1 and shared:
+        example = f"out/{{{table.columns[0]}}}{shared[0].suffix}"
         raise Failure(Exit.USAGE, f"each row needs a file of its own, as in -o '{example}'")
 
     failures: dict[int, str] = {}
@@ -45,7 +47,8 @@ def render_each(
             if row.defect:
                 raise ValueError(row.defect)
             code = parameters.code(given, table.has_decimal_comma) | parameters.code(fixed)
-            tasks.append(_Task(row, code, names.claim({**row.texts, **fixed}, row.number)))
+            files = [name.claim({**row.texts, **fixed}, row.number) for name in names]
+            tasks.append(_Task(row, code, files))
         except (ValueError, OSError) as error:
             failures[row.number] = str(error)
 
@@ -60,7 +63,8 @@ def render_each(
     finally:
         progress.clear()
     if failures or not options.quiet:
-        publisher.say(f"wrote {len(table.rows) - len(failures)} of {len(table.rows)} reports")
+        wanted, failed = len(table.rows) * len(names), len(failures) * len(names)
+        publisher.say(f"wrote {wanted - failed} of {wanted} reports")
     for number, reason in sorted(failures.items()):
         publisher.say(f"row {number} failed: {reason}")
     return Exit.FAILED if failures else Exit.OK
@@ -75,7 +79,7 @@ def _run(
         notebook = publisher.fresh_copy()
         parameters.apply(notebook, task.code)
         publisher.run(notebook, is_quiet=True)
-        return publisher.write(notebook, task.file)
+        return publisher.write(notebook, task.files)
 
     failures = {}
     pool = ThreadPoolExecutor(publisher.options.jobs)
@@ -85,13 +89,16 @@ def _run(
             task = futures[future]
             if error := future.exception():
                 problems = error.problems if isinstance(error, Refusal) else []
-                older = f". {task.file} is from an earlier run" if task.file.is_file() else ""
+                older = "".join(
+                    f". {it} is from an earlier run" for it in task.files if it.is_file()
+                )
                 failures[task.row.number] = ("; ".join(map(str, problems)) or str(error)) + older
                 progress.advance(f"row {task.row.number} failed")
                 continue
+            written = ", ".join(map(str, task.files))
             for warning in future.result():
-                progress.say(f"{task.file}: {warning}")
-            progress.advance(f"wrote {task.file}")
+                progress.say(f"{written}: {warning}")
+            progress.advance(f"wrote {written}")
     except KeyboardInterrupt:
         pool.shutdown(wait=False, cancel_futures=True)
         publisher.stop()

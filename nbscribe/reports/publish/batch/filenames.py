@@ -2,7 +2,7 @@
 
 import re
 import unicodedata
-from collections.abc import Mapping
+from collections.abc import Iterable, Mapping
 from pathlib import Path
 
 _FIELD = re.compile(r"\{([^{}/\\]+)\}")
@@ -13,11 +13,18 @@ _DEVICE = re.compile(r"(?:con|prn|aux|nul|com[0-9]|lpt[0-9])(?:\.|$)", re.IGNORE
 class FileNames:
     """Fills in a pattern such as `out/{region}.pdf`."""
 
-    def __init__(self, pattern: Path) -> None:
-        self._pattern = str(pattern)
-        self.fields: list[str] = _FIELD.findall(self._pattern)
-        self._folder = Path(_FIELD.split(self._pattern)[0] + "x").parent.resolve()
-        self._owners: dict[str, int] = {}
+    def __init__(self, pattern: Path, owners: dict[str, int] | None = None) -> None:
+        self.pattern = pattern
+        self.fields: list[str] = _FIELD.findall(str(pattern))
+        self._folder = Path(_FIELD.split(str(pattern))[0] + "x").parent.resolve()
+        #: The row that has claimed each file.
+        self._owners = {} if owners is None else owners
+
+    @classmethod
+    def of(cls, patterns: Iterable[Path]) -> list["FileNames"]:
+        """One for each pattern. No row gets a file that another has under any of them."""
+        owners: dict[str, int] = {}
+        return [cls(pattern, owners) for pattern in patterns]
 
     def claim(self, texts: Mapping[str, str], row: int = 0) -> Path:
         """Raises `ValueError` if the file is outside the pattern's folder, or another row's."""
@@ -30,7 +37,7 @@ class FileNames:
                 )
             return f"{text}_" if _DEVICE.match(text) else text
 
-        file = Path(_FIELD.sub(fill, self._pattern))
+        file = Path(_FIELD.sub(fill, str(self.pattern)))
         if self.fields and not file.resolve().is_relative_to(self._folder):
             raise ValueError(f"{file} leads out of {self._folder}")
         # macOS and Windows take these for one file.
