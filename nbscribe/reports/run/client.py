@@ -66,7 +66,7 @@ class ExpressionClient(NotebookClient):
         config=True
     )
 
-    observe = Bool(True, help="Record the files that each result rests on.").tag(config=True)
+    records_files = Bool(True, help="Record the files that each result rests on.").tag(config=True)
 
     #: Whether a value stays when the kernel answers with nothing, as it does in JupyterLab.
     keeps_unanswered_values = False
@@ -183,7 +183,7 @@ class ExpressionClient(NotebookClient):
         """Send the observer ahead of the first cell. Should it fail, the run goes on without."""
         options = self.nb.metadata.get("nbscribe")
         is_declined = isinstance(options, dict) and options.get("observe") is False
-        is_wanted = self.observe and self._records_outputs and not is_declined
+        is_wanted = self.records_files and self._records_outputs and not is_declined
         if is_wanted and not self._is_observer_sent:
             self._is_observer_sent = True
             if self.kc and (request := observer_request(self._language())):
