@@ -2,7 +2,7 @@
 
 import re
 from collections.abc import Mapping
-from dataclasses import dataclass
+from dataclasses import dataclass, field
 from typing import Any
 
 from nbscribe.syntax.celloptions import read_flag
@@ -36,6 +36,8 @@ class Conditions:
     kind: str
     #: The options in the front matter.
     options: Mapping[str, Any]
+    #: The names among them that a condition has asked for.
+    fields: set[str] = field(default_factory=set)
 
     def shows(self, attributes: str) -> bool | None:
         """`None` if pandoc's or HTML's `attributes` do not say. Raises `Undecidable`."""
@@ -67,6 +69,7 @@ class Conditions:
         if key in ("when-format", "unless-format") and _KNOWN_FORMAT.fullmatch(value):
             return value in _FORMATS[self.kind]
         if key in ("when-meta", "unless-meta"):
+            self.fields.add(value.partition(".")[0])
             found: object = self.options
             for name in value.split("."):
                 found = as_mapping(found).get(name)

@@ -1,6 +1,8 @@
 """Tells the outputs that are meant for a reader from the by-products of a run."""
 
 import re
+from collections.abc import Mapping
+from typing import Any
 
 from nbscribe.values import join_lines
 
@@ -19,6 +21,10 @@ _PLOT_OBJECT = re.compile(
 _PACKAGING = re.compile(r"array|dtype=object|shape=\([\d, ]*\)|'[^'\n]*':|\.\.\.|[\s,()\[\]{}]")
 #: `hist` and `xticks` give the numbers that they drew, and then the artists.
 _DRAWN_NUMBERS = re.compile(r"\((?:array\([^()]*\),\s*)+(?!\s|array|<\w*Axes|<Figure)")
+#: What pandas leaves in place of rows or columns, and of the end of a long text.
+_CUT_FRAME = re.compile(r"<th>\.\.\.</th>|<td>(?:[^<>]{46,})?\.\.\.</td>")
+_GAP = re.compile(r"(?:^|\s)\.\.\.?\s")
+_SIZE_LINE = re.compile(r"\[\d+ rows x \d+ columns\]|\bLength: \d+, dtype: ")
 _PROGRESS_BAR = re.compile(r"\d+%\||\dit \[|it/s\]")
 
 
@@ -34,6 +40,15 @@ def is_plot_object(text: object) -> bool:
     numbers = _DRAWN_NUMBERS.match(written)
     rest, count = _PLOT_OBJECT.subn("", written[numbers.end() if numbers else 0 :])
     return bool(count) and not _PACKAGING.sub("", rest)
+
+
+def is_cut_short(output: Mapping[str, Any]) -> bool:
+    """Whether pandas has left something out of a frame or a series."""
+    data = output.get("data") or {}
+    if html := join_lines(data.get("text/html")):
+        return 'class="dataframe' in html and bool(_CUT_FRAME.search(html))
+    text = join_lines(data.get("text/plain", output.get("text")))
+    return bool(_SIZE_LINE.search(text) and _GAP.search(text))
 
 
 def as_printed(text: str) -> str:

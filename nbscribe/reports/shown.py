@@ -83,7 +83,7 @@ class Shown:
         self._is_preview = is_preview
         #: The options in the front matter.
         self.options = front_matter.options(kind)
-        self._conditions = Conditions(kind, self.options)
+        self.conditions = Conditions(kind, self.options)
         for name in ("title", "subtitle", "abstract"):
             if isinstance(text := self.options.get(name), str):
                 self.options[name] = self._passage(text, front_matter.cell).replace(
@@ -92,7 +92,7 @@ class Shown:
         self._defaults = {"include": True, "output": True}
         self._defaults |= dict.fromkeys(("echo", "warning"), is_preview)
         self._defaults |= self._switches(self.options, front_matter.cell)
-        self._text = HiddenText(self._conditions, self.warnings)
+        self._text = HiddenText(self.conditions, self.warnings)
         self.cells = [self._cell(index, cell) for index, cell in enumerate(cells)]
         self._text.end()
 
@@ -172,7 +172,7 @@ class Shown:
 
     def _passage(self, markdown: str, index: int) -> str:
         """What is shown of markdown that stands alone, such as a caption."""
-        text = HiddenText(self._conditions, self.warnings)
+        text = HiddenText(self.conditions, self.warnings)
         shown = text.read(markdown, index)
         text.end()
         return shown

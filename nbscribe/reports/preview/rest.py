@@ -17,6 +17,7 @@ from docutils.writers.html5_polyglot import Writer
 from nbformat import NotebookNode
 
 from nbscribe.reports.outline import REST_MIMES, raw_format, read_outline, rest_title, with_depths
+from nbscribe.reports.problems import Problem
 
 _SETTINGS = {
     # A stranger's notebook must read no file or address, nor a docutils.conf beside it.
@@ -78,6 +79,26 @@ def render_rest(cells: Sequence[NotebookNode]) -> list[Part]:
     return parts
 
 
+def take_mistakes(parts: Sequence[Part]) -> list[Problem]:
+    """Remove the messages that docutils wrote into `parts`, and give them as problems."""
+    roots = [BeautifulSoup("", "html.parser") for _ in parts]
+    cells = {}
+    for index, (root, part) in enumerate(zip(roots, parts, strict=True)):
+        root.extend(part.elements)
+        for link in root.select("a:has(> .problematic)"):
+            cells[str(link.get("href")).removeprefix("#")] = index
+            link.unwrap()
+    problems = []
+    for index, (root, part) in enumerate(zip(roots, parts, strict=True)):
+        for message in root.select(".system-message"):
+            reason = " ".join(" ".join(it.get_text() for it in message("p")[1:2]).split())
+            problems.append(Problem(f"reST: {reason}", cells.get(str(message.get("id")), index)))
+            # What docutils could not read is the author's text, and stays.
+            message.replace_with(*message("pre"), "")
+        part.elements = list(root.contents)
+    return problems
+
+
 def _literal(text: str) -> str:
     return re.sub(r"[!-/:-@\[-`{-~]", r"\\\g<0>", re.sub(r"[*`]", "", text).strip() or "-")
 
@@ -94,6 +115,8 @@ def _publish(source: str) -> BeautifulSoup:
 
 def _flatten(body: BeautifulSoup) -> list[PageElement]:
     """Sections span cells, so they go; each title takes the ids of its section."""
+    for section in body.select("section.system-messages"):
+        section.replace_with(*section.select(".system-message"))
     for section in body.select("section"):
         title = section.find(re.compile("^(h[1-6]|p)$"), recursive=False)
         if isinstance(title, Tag):

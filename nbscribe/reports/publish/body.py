@@ -125,10 +125,12 @@ class Body:
         cells = [NotebookNode({**cell, "source": shown.source}) for cell, shown in pairs]
         if not any(raw_format(cell) in REST_MIMES for cell in cells):
             return {}
-        from nbscribe.reports.preview.rest import render_rest
+        from nbscribe.reports.preview.rest import render_rest, take_mistakes
 
         fragments, written = self._displays.fragments, {}
-        for index, part in enumerate(render_rest(cells)):
+        parts = render_rest(cells)
+        self._job.warnings += take_mistakes(parts)
+        for index, part in enumerate(parts):
             self._job.cell = index
             anchors = [f'<span id="{name}"></span>' for names in part.anchors for name in names]
             content = "".join([*anchors, *map(str, part.elements)])

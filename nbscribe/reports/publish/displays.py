@@ -3,14 +3,21 @@
 import html
 import json
 import re
-from collections.abc import Iterator
+from collections.abc import Iterable, Iterator, Mapping
 from itertools import groupby
+from typing import Any
 
 from nbformat import NotebookNode
 
 from nbscribe.inputs import Unreadable
 from nbscribe.reports.charts import Chart, NoPicture, find_chart
-from nbscribe.reports.outputtext import WIDGET, as_printed, is_machinery, is_plot_object
+from nbscribe.reports.outputtext import (
+    WIDGET,
+    as_printed,
+    is_cut_short,
+    is_machinery,
+    is_plot_object,
+)
 from nbscribe.reports.render.escaping import escape_commonmark, printable
 from nbscribe.reports.render.images import PDF, SVG, UnusableForm, image_of
 from nbscribe.syntax.tex import bare_formula
@@ -39,6 +46,7 @@ class Displays:
 
     def outputs(self, shown: list[NotebookNode]) -> Iterator[str]:
         """HTML for each output."""
+        self._warn_of_cuts(shown)
         for is_stream, group in groupby(shown, lambda output: output.output_type == "stream"):
             if is_stream:
                 yield self.preformatted("".join(join_lines(item.get("text")) for item in group))
@@ -65,7 +73,13 @@ class Displays:
         text = plain_text(display)
         return "" if is_plot_object(text) else self.preformatted(text)
 
+    def _warn_of_cuts(self, outputs: Iterable[Mapping[str, Any]]) -> None:
+        if any(map(is_cut_short, outputs)):
+            options = "display.max_rows, max_columns or max_colwidth"
+            self._job.warn(f'pandas has cut a table short with "...". Raise its option {options}')
+
     def _value(self, display: Display) -> str:
+        self._warn_of_cuts([display])
         rich = self._rich(display, is_alone=False)
         return escape_commonmark(plain_text(display), in_html=True) if rich is None else rich
 

@@ -16,19 +16,13 @@ from .errors import Refusal
 PAPERS = {"a3": (297, 420), "a4": (210, 297), "a5": (148, 210), "letter": (215.9, 279.4)}
 PAPERS["legal"] = (215.9, 355.6)
 
-_NEVER_USED = ("filters", "include-in-header", "include-before-body", "include-after-body")
-
 
 class Options:
     """Raises `Refusal` for an option that cannot be meant as it is written."""
 
     def __init__(self, fields: Mapping[str, Any], metadata: Mapping[str, Any]) -> None:
         self._fields = {key: metadata.get(key) for key in ("title", "authors", "date")} | {**fields}
-        self.warnings = [
-            Problem("it is ignored, as a report runs and includes nothing", 0, name)
-            for name in _NEVER_USED
-            if name in self._fields
-        ]
+        self.warnings: list[Problem] = []
         self.authors = self.texts("author") or self.texts("authors")
         self.date = self._date()
         self.toc = self.flag("toc")

@@ -9,6 +9,7 @@ from typing import Any
 
 from bs4 import BeautifulSoup
 from markdown_it import MarkdownIt
+from markdown_it.rules_block import StateBlock, reference
 from nbformat import NotebookNode
 
 from nbscribe.reports.render.cells import write_values
@@ -45,7 +46,14 @@ class _Markdown(MarkdownIt):
         return True
 
 
+def _link_definition(state: StateBlock, line: int, end: int, silent: bool) -> bool:
+    """Markdown would take a footnote of one word, `[^a]: Ibid.`, for a link's address."""
+    is_footnote = state.src.startswith("[^", state.bMarks[line] + state.tShift[line])
+    return not is_footnote and reference(state, line, end, silent)
+
+
 _MARKDOWN = _Markdown("js-default", {"html": True})
+_MARKDOWN.block.ruler.at("reference", _link_definition)
 
 
 @dataclass(frozen=True)

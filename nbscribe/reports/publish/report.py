@@ -26,6 +26,7 @@ from .options import Options
 from .references import References
 from .tools import Tools, find_pandoc
 from .tree import Node, node, walk, words
+from .unhonoured import unhonoured
 
 MEDIA: dict[str, Callable[[Job], Medium]] = {"pdf": Pdf, "docx": Word, "html": WebPage}
 
@@ -76,6 +77,7 @@ def make_report(
         on_step("file")
         content = medium.write(document)
     warnings = errors + options.warnings + shown.warnings + job.warnings + _formula_warnings(job)
+    warnings += unhonoured(notebook.cells, shown)
     return Report(content, list(dict.fromkeys(warnings)))
 
 
