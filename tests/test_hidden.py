@@ -2,6 +2,7 @@
 
 import copy
 import random
+from pathlib import Path
 
 import nbformat
 import pytest
@@ -163,6 +164,8 @@ def test_a_condition_that_cannot_be_judged_hides(name, condition):
         ("> a\n> ::: {.content-hidden}\n> X\n> :::\n> b", "> a > > > b", ""),
         ("::: note\na\n:::{.content-hidden}\nX\n:::\n:::", "::: note a :::", ""),
         ("::: {.content-hidden}\n<!--\n:::\n-->\nX\n:::\na", "a", ""),
+        (f"{HIDDEN}\n::: tip With a title\n:::\nX\n:::\na", "a", ""),
+        ("<p class=content-hidden>X</p><ul hidden><li><< X >></ul><p>a", "<p>a", ""),
         ("it`s\n::: {.content-hidden}\nit`s X\n:::", "it`s", ""),
         ('a <span class="content-hidden">X <span>X</span> X</span> b', "a b", ""),
         ("a [X $[0, 1)$ `]` \\] << d[']'] >>\nX]{.content-hidden} b", "a b", ""),
@@ -202,6 +205,25 @@ def test_text_that_hides_nothing_comes_through_unchanged():
     for _ in range(500):
         source = "".join(chance.choices(pieces, k=12)) + ":::"
         assert HiddenText(Conditions("html", {}), []).read(source, 0) == source
+
+
+def test_a_comment_that_may_be_an_accident_is_named():
+    report = render("html", md("a <!-- b"), md("c --> d"))
+    assert text_of(report.content) == "a d"
+    assert said(report) == 'cell 1: <!--: it hides all up to the "-->" in a later cell'
+
+
+def test_the_preview_hides_part_of_a_title_and_what_is_collapsed():
+    title = front("title: A[SECRET]{.content-hidden}\ndate: 2024-06-06")
+    collapsed = shows(SECRET, metadata={"jupyter": {"outputs_hidden": True}})
+    assert "SECRET" not in str(render_page(notebook(title, collapsed), InputFiles(None))[0])
+
+
+def test_the_stored_values_of_a_caption_that_is_now_hidden_do_no_harm():
+    nb = nbformat.read(Path(__file__).parent / "fixtures/captions-v1/sample.ipynb", 4)
+    nb.cells[0].source = "# why\n#|  eval:false\n#| output:false\n" + nb.cells[0].source
+    assert "Of 7" not in text_of(render("html", nb.cells[0], md("End")).content)
+    assert render_page(notebook(nb.cells[0]), InputFiles(None))[1] == []
 
 
 def test_an_option_that_cannot_be_read_is_named():

@@ -21,18 +21,21 @@ from .problems import Problem
 
 _MAY_HIDE = re.compile(r"<!--|:::|hidden|content-visible|display\s*:", re.IGNORECASE)
 _ATTRIBUTES = r"\{[^{}]{0,1000}\}"
+#: Those that always have an end tag, and `p`.
+_ELEMENTS = "div|span|section|aside|details|figure|blockquote|table|[uo]l|h[1-6]|strong|em|[abip]"
 _MARK = re.compile(
     "|".join(
         [
             r"^(?P<margin>[ \t>]*(?:(?:[-+*]|\d+[.)])[ \t]+)?):{3,}[ \t]*"
-            rf"(?P<fence>{_ATTRIBUTES}|\{{.*|[\w.-]*(?=[ \t:]*(?:$|<!--)))[ \t:]*",
+            rf"(?P<fence>{_ATTRIBUTES}|\{{.*|[\w.-]*)[ \t:]*",
             r"(?P<gap>\n(?=[ \t>]*\n))",
             r"\\[^\n]",
             r"(?P<ticks>`+)(?!`)(?:(?:.|\n(?![ \t]*(?:\n|:::|<!--)))*?"
             r"(?<!`)(?P=ticks)(?!`))?",
             r"<(?P<literal>pre|code|script|style|textarea)\b(?s:.*?)</(?P=literal)>",
             r"(?P<comment><!--)",
-            r"""<(?P<end>/?)(?P<tag>div|span|section)\b(?P<html>(?:"[^"]*"|'[^']*'|[^<>"'])*)>""",
+            rf"<(?P<end>/?)(?P<tag>{_ELEMENTS})(?=[\s>])"
+            r"""(?P<html>(?:"[^"]*"|'[^']*'|[^<>"'])*)>""",
             r"(?P<opener>!?\[)",
             rf"(?P<closer>\](?P<target>\((?:[^()\n]|\([^()\n]*\))*\))?)(?P<span>{_ATTRIBUTES})?",
             r"(?P<stray>\{[^{}]{0,1000}?\.content-(?:hidden|visible)\b[^{}]{0,1000}\})",
@@ -131,7 +134,7 @@ class HiddenText:
         if mark["fence"] is not None:
             self._block(":::", mark["fence"] or None, text, mark["margin"])
             self._start_paragraph()
-        elif mark["tag"] and not mark["html"].endswith("/"):
+        elif mark["tag"] and _has_end(mark):
             self._block(mark["tag"].lower(), None if mark["end"] else mark["html"], text, None)
         elif self.is_hiding:
             return
@@ -187,10 +190,14 @@ class HiddenText:
         if end < 0:
             marks = (mark[0] for text in later if (mark := re.search("<!--|-->", text)))
             goes_on = next(marks, None) == "-->"
-            if not goes_on and source[source.rfind("\n", 0, start) + 1 : start].strip(" \t>"):
+            is_inline = source[source.rfind("\n", 0, start) + 1 : start].strip(" \t>")
+            if is_inline and not goes_on:
                 # Within a line, markdown takes an opening that nothing closes for text.
                 self._keep("<!--")
                 return start + len("<!--")
+            if is_inline:
+                reason = 'it hides all up to the "-->" in a later cell'
+                self._warnings.append(Problem(reason, self._cell, "<!--"))
             self._in_comment = goes_on
             return len(source)
         self._keep(EMPTY_COMMENT)
@@ -219,6 +226,13 @@ class HiddenText:
 
     def _start_paragraph(self) -> None:
         self._paragraph, self._brackets = len(self._kept), []
+
+
+def _has_end(tag: re.Match[str]) -> bool:
+    """A paragraph need not be closed, so it counts only if it has one of Quarto's classes."""
+    if tag["tag"].lower() == "p" and not tag["end"]:
+        return "content-" in tag["html"]
+    return not tag["html"].endswith("/")
 
 
 def _code_blocks(source: str) -> list[tuple[int, int, Token]]:

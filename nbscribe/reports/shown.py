@@ -105,7 +105,7 @@ class Shown:
         cell, shown = self._cells[index], self.cells[index]
         if cell.cell_type == "code":
             return shown.caption.text if shown.caption else ""
-        return str(cell.source[: self._start(index)]) + shown.source
+        return self._passage(cell.source[: self._start(index)], index) + shown.source
 
     def _start(self, index: int) -> int:
         return self._front_matter.length if index == self._front_matter.cell else 0

@@ -50,7 +50,7 @@ def render_page(notebook: NotebookNode, inputs: InputFiles) -> tuple[BeautifulSo
             cell.source = shown.prose(index)
     showing = {key for key, (_, outputs) in code.items() if outputs}
     errors, warnings = write_document(notebook, HtmlTarget(), judge, lambda it: id(it) in showing)
-    warnings += [*filter(None, [front_matter.error]), *shown.warnings]
+    warnings += [*filter(None, [front_matter.error]), *dict.fromkeys(shown.warnings)]
     style = (files(__package__) / "page.css").read_text(encoding="utf-8")
     style += _FORMATTER.get_style_defs(".code")  # type: ignore[no-untyped-call]
     page = BeautifulSoup(f"<style>{style}</style>", "html.parser")
