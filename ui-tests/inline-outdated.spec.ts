@@ -41,7 +41,7 @@ test('an edit above outdates a value until it is undone or run, also after reope
   await lab.type(2, '0');
   await lab.type(0, '0');
   await lab.expectStates('stale');
-  await expect(count(lab)).toContainText('1 outdated value');
+  await expect(count(lab)).toContainText('1 outdated result');
   // It was marked, not drawn again.
   expect(await value!.evaluate(node => node.isConnected)).toBe(true);
   await lab.command('nbscribe:refresh-values');
@@ -61,7 +61,7 @@ test('an edit above outdates a value until it is undone or run, also after reope
   await expect(page.getByRole('tooltip')).toContainText(
     'the code above it is not the code that had run'
   );
-  await count(lab).getByRole('button', { name: 'Run All' }).click();
+  await count(lab).getByRole('button', { name: 'Update Results' }).click();
   await expect(lab.values).toHaveText('99');
   await lab.expectStates('fresh');
   await lab.save();
@@ -80,7 +80,7 @@ test('it is the code that ran that counts, in its order and across a reload', as
   await expect(lab.values).toHaveText('20');
   await expect(lab.values).toHaveAttribute(
     'aria-description',
-    /had not all run, in order/
+    /`n` was changed by cell 1, and cell 2 has not run since/
   );
   await lab.run(1);
   await lab.save();
@@ -98,8 +98,12 @@ test('it is the code that ran that counts, in its order and across a reload', as
     other.dispose();
   });
   await lab.run(2);
-  await expect(lab.values).toHaveText('5');
-  await lab.expectStates('stale');
+  await expect(lab.values).toHaveAttribute(
+    'aria-description',
+    /It was kept.*`m` was changed by code outside the notebook/
+  );
+  await expect(lab.values).toHaveText('198');
+  await lab.expectStates('fresh');
 });
 
 test('a run that stops above a value outdates it, though the code is the same', async ({
@@ -116,7 +120,7 @@ test('a run that stops above a value outdates it, though the code is the same', 
   fs.writeFileSync(lab.file('n.txt'), 'ten');
   await lab.runAll();
   await lab.save();
-  expect(() => exportStrictly(lab)).toThrow('the last run stopped above it');
+  expect(() => exportStrictly(lab)).toThrow('its value is outdated');
   await lab.reopen();
   await lab.expectStates('stale');
   fs.writeFileSync(lab.file('n.txt'), '10');
@@ -141,7 +145,7 @@ test('an export first tells of outdated, failed and missing values, and offers a
   ]);
   await expect(lab.values).toHaveText(['0', '<< 1 / n >>', '<< -n >>']);
   const download = page.waitForEvent('download');
-  await lab.answer('Run All First');
+  await lab.answer('Update Results');
   const chunks = await (await (await download).createReadStream()).toArray();
   expect(Buffer.concat(chunks).toString()).toContain(
     'N is 4, and 0.25, or -4.'

@@ -14,6 +14,14 @@ from .render.cells import write_values
 from .render.images import Image
 from .render.targets import Target
 
+_KEEPING = {
+    "keepOutputs": True,
+    "keepOutputsUnder": 0,
+    "keepCounts": True,
+    "keepCellMetadata": True,
+    "keepNotebookMetadata": True,
+}
+
 
 def freeze(
     notebook: NotebookNode, files: InputFiles | None = None
@@ -32,7 +40,19 @@ def freeze(
             errors += write_values(cell, Target(partial(_attach, cell)), judge.cells[index])
         remove_records(cell)
     errors += judge.outputs(judge.cells)
+    _keep_outputs(frozen.metadata)
     return frozen, errors, warnings + judge.notes()
+
+
+def _keep_outputs(metadata: NotebookNode) -> None:
+    """The copy is meant for GitHub, so neither the git filter nor a save may strip its results.
+
+    It is not exempt from the other rules: a cell that they keep out of git must stay out.
+    """
+    options = metadata.setdefault("nbscribe", {})
+    if isinstance(options, dict) and options.setdefault("version", 1) == 1:
+        own = options.get("scrub")
+        options["scrub"] = {**(own if isinstance(own, dict) else {}), **_KEEPING}
 
 
 def _attach(cell: NotebookNode, image: Image) -> str:

@@ -106,7 +106,10 @@ def _explain(error: json.JSONDecodeError) -> str:
     if text.startswith("version https://git-lfs"):
         return "it is a Git LFS pointer. Run: git lfs pull"
     if text.startswith(("<<<<<<<", "=======", ">>>>>>>"), error.pos):
-        return f"it has an unresolved merge conflict at line {error.lineno}"
+        return (
+            f"it has an unresolved merge conflict at line {error.lineno}. After nbscribe "
+            "add-filter, this merges it again by cell: git checkout -m FILE"
+        )
     where = f"line {error.lineno}, column {error.colno}"
     if error.pos >= len(text.rstrip()) or error.msg.startswith("Unterminated"):
         return f"the file is cut short at {where}"
