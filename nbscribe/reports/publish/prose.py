@@ -4,10 +4,12 @@ import html
 import re
 from collections.abc import Callable, Mapping
 from dataclasses import dataclass
+from functools import partial
 from typing import Any
 
 from bs4 import BeautifulSoup
 from markdown_it import MarkdownIt
+from markdown_it.rules_block import StateBlock, reference
 from nbformat import NotebookNode
 
 from nbscribe.reports.render.cells import write_values
@@ -24,7 +26,11 @@ from .fragments import Fragments
 from .job import Job
 from .references import References
 from .soup import Written, elements, is_in, texts
-from .tree import node
+from .tree import Node, node
+
+PAGE_BREAK = re.compile(
+    r"(\A\s*|\n\s*\n)(\{\{<\s*pagebreak\s*>\}\}|\\newpage)[ \t]*(?=\r?\n\s*\n|\s*\Z)"
+)
 
 _LITERAL = ("code", "pre", "textarea")
 _GROUPED_NUMBER = re.compile(r"(?<![\d^_])\d+(?:\{,\}\d+)+(?:\.\d+)?")
@@ -40,7 +46,14 @@ class _Markdown(MarkdownIt):
         return True
 
 
+def _link_definition(state: StateBlock, line: int, end: int, silent: bool) -> bool:
+    """Markdown would take a footnote of one word, `[^a]: Ibid.`, for a link's address."""
+    is_footnote = state.src.startswith("[^", state.bMarks[line] + state.tShift[line])
+    return not is_footnote and reference(state, line, end, silent)
+
+
 _MARKDOWN = _Markdown("js-default", {"html": True})
+_MARKDOWN.block.ruler.at("reference", _link_definition)
 
 
 @dataclass(frozen=True)
@@ -108,6 +121,7 @@ class Prose:
         source: str,
         attachments: Mapping[str, Any] | None = None,
         judge: CellJudge | None = None,
+        page_break: Node | None = None,
         *,
         is_inline: bool = False,
     ) -> str:
@@ -117,6 +131,10 @@ class Prose:
             cell = NotebookNode(cell_type="markdown", source=source, attachments=attachments or {})
             self._job.doubts += write_values(cell, holder, judge)
             source = cell.source
+        if page_break:
+            # Cutting the source here would also cut the code or hidden element that it is in.
+            write = partial(self._job.slots.block, [page_break])
+            source = PAGE_BREAK.sub(lambda found: found[1] + holder.hold(write, found[2]), source)
         source = self._hold_formulas(source, holder, find_math(source))
         render = _MARKDOWN.renderInline if is_inline else _MARKDOWN.render
         soup = self._fragments.read(render(source))
