@@ -6,7 +6,7 @@ import pytest
 from conftest import load_cases
 from reporting import md
 
-from nbscribe.origin import CodeAbove, code_above
+from nbscribe.origin import CodeAbove, code_above, places_of
 from nbscribe.reports.render.cells import write_values
 from nbscribe.reports.render.targets import HtmlTarget
 from nbscribe.reports.run.kernelcode import Request, build_requests, read_results
@@ -58,3 +58,14 @@ def test_results(case):
 def test_origins(case):
     *_, below = code_above([*case["cells"], {}])
     assert below == CodeAbove(**case["below"])
+
+
+@each(load_cases("places.json"))
+def test_places(case):
+    cells = [
+        {"cell_type": kind, "source": source, "metadata": {"tags": tags}}
+        for kind, source, *tags in case["cells"]
+    ]
+    places = [*enumerate(places_of(cells))]
+    assert [at for at, place in places if place.is_last] == case["last"]
+    assert [at for at, place in places if place.is_skipped] == case["skipped"]

@@ -19,14 +19,16 @@ const UNFOLLOWED = new Set([
   'MatchStatement',
   'TypeDefinition'
 ]);
-const MAGIC_LINE = /^([ \t]*)((?:[\w, ]+= *)?[%!].*)/gm;
+/** A string or a line with a magic, which it captures; or a comment, trailing space or blank line. */
+const PADDING =
+  /("""(?:[^\\]|\\[^])*?"""|'''(?:[^\\]|\\[^])*?'''|"(?:[^"\\\n]|\\[^])*"|'(?:[^'\\\n]|\\[^])*'|\n[ \t]*(?:[\w, ]+= *)?[%!].*|\\\n)|\n[ \t]*(?:#.*)?(?=\n|$)|[ \t]*#.*|[ \t]+(?=\n)/g;
+/** From Python 3.12 on, a field of an f-string may hold the string's own quotes. */
+const NESTED_QUOTES = /\b[fr]*f[fr]*(["'])(?:(?!\1)[^\n])*\{(?:(?!\1)[^}\n])*\1/i;
 const OTHER_LANGUAGE = /^\s*%%(?!time\b|capture\b)/;
 const MAX_LENGTH = 100_000;
 const MAX_REMEMBERED = 30_000;
 
 export interface ICodeOutline {
-  /** The same for two sources that differ only in comments and blank lines. */
-  readonly meaning: string;
   /** Every name in it. */
   readonly names: ReadonlySet<string>;
   readonly binds: ReadonlySet<string>;
@@ -35,6 +37,9 @@ export interface ICodeOutline {
   /** Whether it may do anything at all, for all that its text shows. */
   readonly isWild: boolean;
 }
+
+const NONE = new Set<string>();
+const UNREADABLE = { names: NONE, binds: NONE, acts: NONE, isWild: true };
 
 /** Reads the code of one language. Only Python's is looked into. */
 export class CodeReader {
@@ -47,18 +52,11 @@ export class CodeReader {
   readonly isPython: boolean;
 
   outline(source: string): ICodeOutline {
-    let outline = this._outlines.get(source);
-    if (!outline) {
-      if (this._outlines.size >= MAX_REMEMBERED) {
-        this._outlines.clear();
-      }
-      const code = withoutOptions(source).replaceAll('\r\n', '\n').trimEnd();
-      const isReadable =
-        this.isPython && code.length < MAX_LENGTH && !OTHER_LANGUAGE.test(code);
-      outline = (isReadable && outlinePython(code)) || unreadable(code);
-      this._outlines.set(source, outline);
-    }
-    return outline;
+    return remembered(this._outlines, source, () => {
+      const code = this._meaning(source);
+      const isReadable = this._isPlain(code) && code.length < MAX_LENGTH;
+      return isReadable ? outlinePython(code) : UNREADABLE;
+    });
   }
 
   /** Whether it has nothing to run. */
@@ -66,34 +64,45 @@ export class CodeReader {
     return !(this.isPython ? /^[ \t]*[^#\s]/m : /\S/).test(source);
   }
 
+  /** Whether two sources differ only in their options, or in Python's comments and blank lines. */
   isSame(a: string, b: string): boolean {
-    return a === b || this.outline(a).meaning === this.outline(b).meaning;
+    return a === b || this._meaning(a) === this._meaning(b);
   }
 
+  private _meaning(source: string): string {
+    return remembered(this._meanings, source, () => {
+      const code = withoutOptions(source).replaceAll('\r\n', '\n');
+      return (
+        this._isPlain(code) && !NESTED_QUOTES.test(code)
+          ? `\n${code}`.replace(PADDING, (_, kept = '') => kept).slice(1)
+          : code
+      ).trimEnd();
+    });
+  }
+
+  private _isPlain(code: string): boolean {
+    return this.isPython && !OTHER_LANGUAGE.test(code);
+  }
+
+  private _meanings = new Map<string, string>();
   private _outlines = new Map<string, ICodeOutline>();
 }
 
-function unreadable(meaning: string): ICodeOutline {
-  const none = new Set<string>();
-  return { meaning, names: none, binds: none, acts: none, isWild: true };
+function remembered<T>(known: Map<string, T>, source: string, make: () => T): T {
+  const result = known.get(source) ?? make();
+  if (known.size >= MAX_REMEMBERED) {
+    known.clear();
+  }
+  known.set(source, result);
+  return result;
 }
 
-/** `null` if it does not parse. */
-function outlinePython(code: string): ICodeOutline | null {
-  // IPython's magics are no Python, so the parser sees a name of the same length.
-  const masked = code.replace(
-    MAGIC_LINE,
-    (_, indent: string, magic: string) => indent + '_'.repeat(magic.length)
-  );
+/** Code with a magic does not parse, and so is wild. */
+function outlinePython(code: string): ICodeOutline {
   const [names, binds, acts] = [0, 1, 2].map(() => new Set<string>());
-  const text = ({ from, to }: { from: number; to: number }): string =>
-    code.slice(from, to);
-  let isWild = masked !== code;
-  let isSound = true;
+  const text = ({ from, to }: SyntaxNode): string => code.slice(from, to);
+  let isWild = false;
   let functionEnd = 0;
-  const strings: string[] = [];
-  let bare = '';
-  let end = 0;
 
   const addTarget = (node: SyntaxNode): void => {
     if (node.name === 'MemberExpression') {
@@ -104,28 +113,20 @@ function outlinePython(code: string): ICodeOutline | null {
       binds.add(text(node));
     }
   };
-  parser.parse(`${masked}\n`).iterate({
+  parser.parse(`${code}\n`).iterate({
     enter: ({ node, name, type }) => {
-      isSound &&= !type.isError;
-      isWild ||= UNFOLLOWED.has(name);
-      if (/^(Comment|String|FormatString)$/.test(name) && node.from >= end) {
-        bare += code.slice(end, node.from) + (name === 'Comment' ? '' : '""');
-        strings.push(...(name === 'Comment' ? [] : [text(node)]));
-        end = node.to;
-      } else if (name === 'VariableName') {
+      isWild ||= type.isError || UNFOLLOWED.has(name);
+      if (name === 'VariableName') {
         names.add(text(node));
         isWild ||= DYNAMIC.has(text(node));
-        if (
-          /^(inplace|out)$/.test(text(node)) &&
-          node.parent?.name === 'ArgList'
-        ) {
+        if (/^(inplace|out)$/.test(text(node)) && node.parent?.name === 'ArgList') {
           acts.add(`${text(node.parent.prevSibling ?? node)} in place`);
         }
       } else if (name === 'CallExpression' || name === 'Decorator') {
         const callee = text(node.firstChild ?? node);
         const word = /[\p{L}\p{N}_]*$/u.exec(callee)?.[0] ?? '';
         if (!HARMLESS.has(word)) {
-          acts.add(`${word || text(node)}()`);
+          acts.add(`${word ? callee.replace(/^.*[)\]]/s, '') : text(node)}()`);
         }
       } else if (name === 'UpdateStatement') {
         acts.add(`${text(node.firstChild ?? node)} +=`);
@@ -138,11 +139,7 @@ function outlinePython(code: string): ICodeOutline | null {
       }
     }
   });
-  bare = `\n${bare}${code.slice(end)}\n`
-    .replace(/[ \t]+$/gm, '')
-    .replace(/\n+/g, '\n');
-  const meaning = JSON.stringify([bare, ...strings]);
-  return isSound ? { meaning, names, binds, acts, isWild } : null;
+  return { names, binds, acts, isWild };
 }
 
 /** The parts of a statement that it binds, deletes or stores into. */

@@ -212,3 +212,6 @@ async function takeStep(session: Session, random: Random, author?: Author): Prom
   await (place === 0 ? session.restart() : place === 1 ? session.reopen() : session.runAll());
   return ['restart', 'reopen'][place] ?? 'run all';
 }
+
+/** Those of the real notebooks that need no data file, and run in under a second. */
+export const BORROWED = ['DocstringFixpoint', 'ElementSpelling', 'Menu', 'Cheryl-and-Eve'].map(name => `pytudes/${name}.ipynb`);
