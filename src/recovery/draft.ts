@@ -69,8 +69,11 @@ export function mergeDraft(
   base: INotebook | null,
   current: INotebook
 ): INotebook {
-  return mergeNotebooks(base, completeDraft(content, current), current)
-    .notebook;
+  return mergeNotebooks(
+    base ?? { cells: [], metadata: {} },
+    completeDraft(content, current),
+    current
+  ).notebook;
 }
 
 function without(notebook: INotebook, omitted: readonly Bulk[]): INotebook {

@@ -32,7 +32,7 @@ export class NotebookConflicts implements IDisposable {
     return this._undos.length > 0;
   }
 
-  /** Settle a conflict. One about a cell's place is settled in both of its places. */
+  /** Settle a conflict. One that takes several cells is settled in all of them. */
   resolve(cell: ICellModel, conflict: IConflict, wish: Wish): void {
     const moveOf = (each: IConflict): string | undefined =>
       meaningOf(each, 'ours').move;
@@ -43,7 +43,7 @@ export class NotebookConflicts implements IDisposable {
           .filter(each => moveOf(each) === moveOf(conflict))
           .map(each => [other, each] as const)
       );
-    const steps = [[cell, conflict] as const, ...twins.slice(0, 1)];
+    const steps = [[cell, conflict] as const, ...twins];
     this._undos.push(
       steps.flatMap(([cell, conflict]) =>
         resolve(this._model, cell, conflict, wish)

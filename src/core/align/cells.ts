@@ -1,7 +1,7 @@
 // Which cell of a changed notebook is which cell of an earlier state of it.
 import type { JsonObject } from '../json';
 import { cellSource } from '../notebook/cells';
-import { Pairing, type Matches } from './pairing';
+import { append, Pairing, type Matches } from './pairing';
 import { commonItems } from './sequence';
 import { pairSimilar } from './similar';
 
@@ -136,10 +136,6 @@ function byContent(
   cells: readonly ICellIdentity[]
 ): Map<string, number[]> {
   const groups = new Map<string, number[]>();
-  for (const index of indices) {
-    const group = groups.get(cells[index].content) ?? [];
-    groups.set(cells[index].content, group);
-    group.push(index);
-  }
+  indices.forEach(index => append(groups, cells[index].content, index));
   return groups;
 }

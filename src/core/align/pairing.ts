@@ -15,6 +15,31 @@ export function unmoved(matches: Matches): Set<number> {
   return new Set(longestRise(matches.filter(from => from !== undefined)));
 }
 
+/** For each earlier cell, the index of the same cell now. */
+export function inverse(matches: Matches): Matches {
+  const partners: Matches = [];
+  matches.forEach((from, to) => from !== undefined && (partners[from] = to));
+  return partners;
+}
+
+/** Each of these indices once, in order. */
+export function sorted(indices: readonly number[]): number[] {
+  return [...new Set(indices)].sort((a, b) => a - b);
+}
+
+export function append<K>(
+  lists: Map<K, number[]>,
+  key: K,
+  index: number
+): void {
+  const list = lists.get(key);
+  if (list) {
+    list.push(index);
+  } else {
+    lists.set(key, [index]);
+  }
+}
+
 /** An alignment in the making. The first partner that a cell is given stays. */
 export class Pairing {
   readonly matches: Matches;

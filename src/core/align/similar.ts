@@ -12,12 +12,17 @@ const SAME_PLACE = 0.2;
 const MAX_PAIRS = 40_000;
 const NEAR = 8;
 
-/** Pair cells that resemble each other, the most alike first. */
+/**
+ * Pair cells that resemble each other, the most alike first.
+ *
+ * @param least The share of their words that they must have in common.
+ */
 export function pairSimilar(
   pairing: Pairing,
   cells: readonly JsonObject[],
   earlier: readonly JsonObject[],
-  placeCounts: boolean
+  placeCounts: boolean,
+  least = ALIKE
 ): void {
   const now: Set<string>[] = [];
   const then: Set<string>[] = [];
@@ -35,10 +40,10 @@ export function pairSimilar(
         const isSameType = cells[to].cell_type === earlier[from].cell_type;
         const score =
           sharedPart(
-            (now[to] ??= wordsOf(cells[to])),
-            (then[from] ??= wordsOf(earlier[from]))
+            (now[to] ??= wordsOf(cellSource(cells[to]))),
+            (then[from] ??= wordsOf(cellSource(earlier[from])))
           ) + (isSameType ? bonus : 0);
-        if (score >= ALIKE) {
+        if (score >= least) {
           // Among equals, the nearer wins.
           candidates.push({
             to,
@@ -60,14 +65,14 @@ export function pairSimilar(
     .forEach(({ to, from }) => pairing.pair(to, from));
 }
 
-export function areAlike(a: JsonObject, b: JsonObject): boolean {
+export function areAlike(a: string, b: string): boolean {
   return sharedPart(wordsOf(a), wordsOf(b)) >= ALIKE;
 }
 
-function wordsOf(cell: JsonObject): Set<string> {
+function wordsOf(text: string): Set<string> {
   // Chinese and Japanese have no spaces, so each character stands for a word.
   return new Set(
-    cellSource(cell).match(/[\u3040-\u9fff]|[\w\u00c0-\u1fff\ua000-\ud7ff]+/g)
+    text.match(/[\u3040-\u9fff]|[\w\u00c0-\u1fff\ua000-\ud7ff]+/g)
   );
 }
 

@@ -49,7 +49,8 @@ test.each(CASES)('$name', ({ base, ours, theirs, merged, conflict }) => {
   if (merged) {
     expect(texts(merge.notebook)).toEqual(texts(fromRows(merged)));
   } else {
-    conflict!.forEach(text => expect(marked[0].source).toContain(text));
+    const held = marked.map(({ source }) => source).join('\n');
+    conflict!.forEach(text => expect(held).toContain(text));
   }
 });
 

@@ -8,7 +8,7 @@ import { mergeAttachments, withDistinctFiles } from './attachments';
 import { mergeMetadata } from './metadata';
 import { typeNote } from './notes';
 import { resultsFor } from './results';
-import { mergeText } from './text';
+import { bodyOf, mergeText } from './text';
 import {
   mapVersions,
   newer,
@@ -25,13 +25,25 @@ export interface IMergedCell {
   readonly clashes: readonly IClash[];
 }
 
-export function mergeCell(original: Versions<ICell>): IMergedCell {
+type TextMerge = (texts: Versions<string>) => Piece[];
+
+/** @param merge Gives the source, in place of the merge that suits the cell's type. */
+export function mergeCell(
+  original: Versions<ICell>,
+  merge?: TextMerge
+): IMergedCell {
   const side = newerSide(original);
-  if (side) {
+  if (
+    side &&
+    (!merge ||
+      isSameJson(merge(mapVersions(original, cell => cell.source)), [
+        original[side].source
+      ]))
+  ) {
     return { cell: original[side], conflicts: 0, clashes: [] };
   }
   const cells = withDistinctFiles(original);
-  const { type, pieces } = mergeSource(cells);
+  const { type, pieces } = mergeSource(cells, merge);
   const conflicts = pieces.filter(piece => typeof piece !== 'string').length;
   const source = conflicts > 0 ? withMarkers(pieces, type) : pieces.join('\n');
   const { metadata, clashes } = mergeMetadata(
@@ -55,7 +67,7 @@ export function mergeCell(original: Versions<ICell>): IMergedCell {
 export function isEdited(base: ICell, cell: ICell): boolean {
   return (
     base.cell_type !== cell.cell_type ||
-    base.source !== cell.source ||
+    bodyOf(base.source) !== bodyOf(cell.source) ||
     !isSameJson(filesOf(base), filesOf(cell))
   );
 }
@@ -69,7 +81,7 @@ export function newerMembers(owners: Versions<JsonObject>): JsonObject {
   );
 }
 
-function mergeSource(cells: Versions<ICell>): {
+function mergeSource(cells: Versions<ICell>, merge?: TextMerge): {
   type: string;
   pieces: Piece[];
 } {
@@ -98,6 +110,6 @@ function mergeSource(cells: Versions<ICell>): {
   const isProse = types.ours === 'markdown' && types.theirs === 'markdown';
   return {
     type,
-    pieces: newerSide(texts) ? [newer(texts)] : mergeText(texts, isProse)
+    pieces: merge ? merge(texts) : mergeText(texts, isProse)
   };
 }

@@ -21,6 +21,11 @@ const RECORDS = new Set([
   'vscode'
 ]);
 
+const SETTING = /^(\[(?:"(?:[^"\\]|\\.)*",?)+\]) (?:= (.*)|removed)$/s;
+
+/** In the metadata of a base, a value that equals no other, and whose members do not either. */
+export const UNKNOWN: JsonObject = { unknown: Symbol() };
+
 export interface IMergedMetadata {
   /** Where the sides clash, this has ours. */
   readonly metadata: JsonObject;
@@ -33,8 +38,11 @@ export function mergeMetadata(all: Versions<JsonObject>): IMergedMetadata {
   const merge = (versions: Versions<unknown>, path: string[]): unknown => {
     const { base, ours, theirs } = versions;
     const key = path.join('.');
-    if (newerSide(versions) || RECORDS.has(key)) {
+    if (newerSide(versions)) {
       return newer(versions);
+    }
+    if (RECORDS.has(key)) {
+      return base === UNKNOWN ? (ours ?? theirs) : ours;
     }
     if (key === 'widgets') {
       return mergeWidgets(ours, theirs, PLAIN_ACCESS);
@@ -51,7 +59,7 @@ export function mergeMetadata(all: Versions<JsonObject>): IMergedMetadata {
       const members = Object.keys({ ...ours, ...theirs }).map(name => [
         name,
         merge(
-          mapVersions(versions, owner => memberOf(objectOf(owner), name)),
+          mapVersions(versions, owner => owner === UNKNOWN ? UNKNOWN : memberOf(objectOf(owner), name)),
           [...path, name]
         )
       ]);
@@ -74,17 +82,32 @@ export function mergeMetadata(all: Versions<JsonObject>): IMergedMetadata {
  * @throws A `SyntaxError` if the line is none that a merge wrote.
  */
 export function withSetting(metadata: JsonObject, line: string): JsonObject {
-  const [, names, json] =
-    /^(\[(?:"(?:[^"\\]|\\.)*",?)+\]) (?:= (.*)|removed)$/s.exec(line) ?? [];
+  const [, names, json] = SETTING.exec(line) ?? [];
   const value: unknown = json === undefined ? undefined : JSON.parse(json);
-  const set = (owner: JsonObject, [name, ...rest]: string[]): JsonObject => {
-    const member =
-      rest.length > 0 ? set(objectOf(memberOf(owner, name)), rest) : value;
-    return member === undefined
-      ? omit(owner, name)
-      : { ...owner, [name]: member };
-  };
-  return set(metadata, JSON.parse(names ?? ''));
+  return withValue(metadata, JSON.parse(names ?? ''), value);
+}
+
+/** `metadata` with `UNKNOWN` for what a line of a clash is about, or for all if it was typed over. */
+export function withUnknown(metadata: JsonObject, line: string): JsonObject {
+  try {
+    return withValue(metadata, JSON.parse(SETTING.exec(line)![1]), UNKNOWN);
+  } catch {
+    return UNKNOWN;
+  }
+}
+
+function withValue(
+  owner: JsonObject,
+  [name, ...rest]: string[],
+  value: unknown
+): JsonObject {
+  const member =
+    rest.length > 0
+      ? withValue(objectOf(memberOf(owner, name)), rest, value)
+      : value;
+  return member === undefined
+    ? omit(owner, name)
+    : { ...owner, [name]: member };
 }
 
 function setting(path: string[], value: unknown): string {

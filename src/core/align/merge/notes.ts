@@ -10,8 +10,17 @@ export function typeNote(type: string): string {
 }
 
 /** @param move Tells the two places of one cell from those of another. */
-export function moveNote(move: number, isHere: boolean): string {
-  return `move ${move}: put the cell ${isHere ? 'here' : 'elsewhere'}`;
+export function moveNotes(move: number, here: Side): Record<Side, string> {
+  const note = (side: Side): string =>
+    `move ${move}: put the cell ${side === here ? 'here' : 'elsewhere'}`;
+  return { ours: note('ours'), theirs: note('theirs') };
+}
+
+/** For a cell that only `owner` has, which stays or goes with the others of its group. */
+export function groupNotes(group: number, owner: Side): Record<Side, string> {
+  const note = (side: Side): string =>
+    `group ${group}: ${side === owner ? 'keep' : 'drop'} the cell`;
+  return { ours: note('ours'), theirs: note('theirs') };
 }
 
 /** What it means, besides its lines, to choose one side of a conflict. */
@@ -19,6 +28,7 @@ export interface IMeaning {
   /** The side has no cell here. */
   readonly removesCell: boolean;
   readonly cellType?: string;
+  /** The number of a move or a group. One choice settles all conflicts that share it. */
   readonly move?: string;
   /** Its line is no text, but a setting in the metadata of this. */
   readonly metadataOf?: 'notebook' | 'cell';
@@ -26,10 +36,12 @@ export interface IMeaning {
 
 export function meaningOf({ notes }: IClash, side: Side): IMeaning {
   const note = notes?.[side] ?? '';
-  const [, move, where] =
-    /^move (\d+): put the cell (here|elsewhere)$/.exec(note) ?? [];
+  const [, move, fate] =
+    /^move (\d+): put the cell (here|elsewhere)$/.exec(note) ??
+    /^group (\d+): (keep|drop) the cell$/.exec(note) ??
+    [];
   return {
-    removesCell: note === DELETED_NOTE || where === 'elsewhere',
+    removesCell: note === DELETED_NOTE || fate === 'elsewhere' || fate === 'drop',
     cellType: /^a (code|markdown|raw) cell$/.exec(note)?.[1],
     move,
     metadataOf:

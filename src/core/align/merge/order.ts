@@ -1,15 +1,26 @@
 // Which cells a merge has, and in what order.
+import { isSameJson } from '../../json';
 import type { ICell } from '../../notebook/value';
-import { alignCells, identify, matchCells, matchIds } from '../cells';
+import { alignCells, identify } from '../cells';
 import type { Side } from '../conflicts';
-import { unmoved } from '../pairing';
-import { areAlike } from '../similar';
-import { other, SIDES, type Versions } from './versions';
+import { unmoved, type Matches } from '../pairing';
+import { relatedAdditions } from './additions';
+import type { IBlock } from './blocks';
+import { mapSides, other, SIDES, type Sides, type Versions } from './versions';
 
 /** One cell, by its index in each version that has it. */
 export interface IPlace extends Partial<Versions<number>> {
   /** Set if the sides put it in two places, which are both listed: whose place this is. */
   readonly chosenBy?: Side;
+  /** Set if the place is that of all these cells, and the indices are those of the first. */
+  readonly block?: IBlock;
+  /** Set for a cell of one side that is in a conflict together with all others that have this. */
+  readonly group?: IGroup;
+}
+
+interface IGroup {
+  /** The cells of the base that the conflict is about. */
+  readonly base: readonly number[];
 }
 
 /** A cell of one side. */
@@ -25,16 +36,25 @@ interface IEntry {
   gap: number;
   /** The same cell on the other side. */
   twin?: IEntry;
+  readonly block?: IBlock;
+  group?: IGroup;
 }
 
-type Entries = Record<Side, IEntry[]>;
+type Entries = Sides<IEntry[]>;
 
-/** Every cell that either side has, once, unless the sides disagree about its place. */
-export function mergeOrder(cells: Versions<readonly ICell[]>): IPlace[] {
-  const entries = {
-    ours: entriesOf(cells, 'ours'),
-    theirs: entriesOf(cells, 'theirs')
-  };
+/**
+ * Every cell that either side has, once, unless the sides disagree about its place.
+ *
+ * @param unplaced The cells of the base whose place there says nothing.
+ */
+export function mergeOrder(
+  cells: Versions<readonly ICell[]>,
+  matches: Sides<Matches>,
+  blocks: readonly IBlock[],
+  unplaced: ReadonlySet<number>
+): IPlace[] {
+  const heeded = blocks.filter(block => isWhole(block) || isAtOdds(block, cells, matches));
+  const entries = mapSides(side => entriesOf(side, matches[side], heeded, unplaced));
   const byBase = new Map(entries.theirs.map(entry => [entry.base, entry]));
   entries.ours.forEach(entry =>
     join(entry, entry.base === undefined ? undefined : byBase.get(entry.base))
@@ -46,8 +66,41 @@ export function mergeOrder(cells: Versions<readonly ICell[]>): IPlace[] {
         !entry.isPlaced && entry.twin?.isPlaced === false ? entry.slot : gap;
     }
   }
-  joinAdditions(entries, cells);
+  const [ours, theirs] = SIDES.map(side =>
+    entries[side].filter(({ base, group }) => base === undefined && !group)
+  );
+  for (const set of relatedAdditions({ ours, theirs }, cells)) {
+    if (set.length === 2) {
+      join(set[0], set[1]);
+    } else {
+      const group = { base: [] };
+      set.forEach(entry => (entry.group = group));
+    }
+  }
+  return interleaved(entries);
+}
 
+/** The places of two notebooks with no base. Each stretch in which they differ is a group. */
+export function orderOfRivals(cells: Versions<readonly ICell[]>): IPlace[] {
+  const [ours, theirs] = SIDES.map(side =>
+    entriesOf(side, cells[side].map(() => undefined), [], new Set())
+  );
+  alignCells(cells.ours, cells.theirs).forEach((at, index) =>
+    join(ours[index], theirs[at ?? -1])
+  );
+  let group: IGroup | undefined;
+  return interleaved({ ours, theirs }).map(place => {
+    if (place.ours !== undefined && place.theirs !== undefined) {
+      group = undefined;
+      return place;
+    }
+    // An empty cell is not worth a question.
+    const { source } = cells.ours[place.ours!] ?? cells.theirs[place.theirs!];
+    return source ? { ...place, group: (group ??= { base: [] }) } : place;
+  });
+}
+
+function interleaved(entries: Entries): IPlace[] {
   const followers = new Map(SIDES.flatMap(side => followersIn(entries, side)));
   const following = new Set([...followers.values()].flat());
   const [ours, theirs] = SIDES.map(side =>
@@ -80,10 +133,12 @@ export function mergeOrder(cells: Versions<readonly ICell[]>): IPlace[] {
   return order
     .flatMap(entry => [entry, ...(followers.get(entry) ?? [])])
     .map(entry => {
-      const { side, index, base, isPlaced, twin } = entry;
+      const { side, index, base, isPlaced, twin, block, group } = entry;
       const isDisputed = isPlaced && twin?.isPlaced && !isAgreed(entry);
       return {
         base,
+        block,
+        group,
         [side]: index,
         [other(side)]: twin?.index,
         ...(isDisputed && { chosenBy: side })
@@ -91,14 +146,59 @@ export function mergeOrder(cells: Versions<readonly ICell[]>): IPlace[] {
     });
 }
 
-function entriesOf(cells: Versions<readonly ICell[]>, side: Side): IEntry[] {
-  const matches = alignCells(cells[side], cells.base);
-  const stayed = unmoved(matches);
+function isRun(indices: readonly number[]): boolean {
+  return indices.length > 0 && indices.at(-1)! - indices[0] < indices.length;
+}
+
+/** Whether each side has the cells of a block in one piece, so that they have one place. */
+function isWhole(block: IBlock): boolean {
+  return SIDES.every(side => isRun(block[side]));
+}
+
+/** Whether a block in pieces needs a conflict. If only one side has a hand in that, it does not. */
+function isAtOdds(
+  block: IBlock,
+  cells: Versions<readonly ICell[]>,
+  matches: Sides<Matches>
+): boolean {
+  const [ours, theirs] = SIDES.map(side =>
+    block[side].map(at => identify(cells[side][at]).content)
+  );
+  const hasLeftAlone = (side: Side): boolean =>
+    !block.cutters.has(side) &&
+    isRun(block[side]) &&
+    isSameJson(block[side].map(at => matches[side][at]), block.base);
+  return !isSameJson(ours, theirs) && !SIDES.some(hasLeftAlone);
+}
+
+/** A whole block is one entry. The cells of any other are a group, and stay where they are. */
+function entriesOf(
+  side: Side,
+  matches: Matches,
+  blocks: readonly IBlock[],
+  unplaced: ReadonlySet<number>
+): IEntry[] {
+  const owners = new Map(
+    blocks.flatMap(block => block[side].map(at => [at, block]))
+  );
+  const items = matches.flatMap<Pick<IEntry, 'index' | 'base' | 'block' | 'group'>>((base, index) => {
+    const block = owners.get(index);
+    if (!block) {
+      return { index, base };
+    }
+    if (!isWhole(block)) {
+      return { index, group: block };
+    }
+    return index === block[side][0] ? { index, base: block.base[0], block } : [];
+  });
+  const stayed = unmoved(
+    items.map(({ base }) => (unplaced.has(base ?? -1) ? undefined : base))
+  );
   let slot = -1;
-  return matches.map((base, index) => {
+  return items.map(({ index, base, block, group }) => {
     const isPlaced = base === undefined || !stayed.has(base);
     slot = isPlaced ? slot : base;
-    return { side, index, base, isPlaced, slot, gap: -1 };
+    return { side, index, base, block, group, isPlaced, slot, gap: -1 };
   });
 }
 
@@ -106,45 +206,6 @@ function join(a: IEntry, b?: IEntry): void {
   if (b && !a.twin && !b.twin) {
     a.twin = b;
     b.twin = a;
-  }
-}
-
-/** Find the cells that both sides added: those with one new id, or one text at one place. */
-function joinAdditions(
-  entries: Entries,
-  cells: Versions<readonly ICell[]>
-): void {
-  const oldIds = new Set(cells.base.map(cell => cell.id));
-  matchIds(cells.ours.map(identify), cells.theirs.map(identify)).forEach(
-    (at, index) => {
-      const [a, b] = [entries.ours[index], entries.theirs[at ?? -1]];
-      if (
-        b &&
-        (a.base ?? b.base) === undefined &&
-        !oldIds.has(cells.ours[index].id)
-      ) {
-        join(a, b);
-      }
-    }
-  );
-  const [ours, theirs] = SIDES.map(side =>
-    entries[side].filter(({ base, twin }) => base === undefined && !twin)
-  );
-  const [ourTexts, theirTexts] = [ours, theirs].map(added =>
-    added.map(({ side, index, gap }) => ({
-      content: `${gap} ${identify(cells[side][index]).content}`
-    }))
-  );
-  matchCells(ourTexts, theirTexts).forEach((at, i) =>
-    join(ours[i], theirs[at ?? -1])
-  );
-  if (cells.base.length === 0) {
-    // Both added the file. Cells that nearly agree are two versions of one.
-    alignCells(cells.ours, cells.theirs).forEach((at, index) => {
-      if (at !== undefined && areAlike(cells.ours[index], cells.theirs[at])) {
-        join(entries.ours[index], entries.theirs[at]);
-      }
-    });
   }
 }
 

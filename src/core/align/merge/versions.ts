@@ -4,10 +4,16 @@ import type { Side } from '../conflicts';
 /** One thing as the common ancestor and the two sides have it. */
 export type Versions<T> = Readonly<Record<Side | 'base', T>>;
 
+export type Sides<T> = Readonly<Record<Side, T>>;
+
 export const SIDES: readonly Side[] = ['ours', 'theirs'];
 
 export function other(side: Side): Side {
   return side === 'ours' ? 'theirs' : 'ours';
+}
+
+export function mapSides<T>(map: (side: Side) => T): Sides<T> {
+  return { ours: map('ours'), theirs: map('theirs') };
 }
 
 export function mapVersions<T, U>(
