@@ -124,7 +124,7 @@ test('a usual notebook', async () => {
     'Merging 60 cells, to nbdime',
     times.nbscribe,
     times.nbdime,
-    'at most 0.2'
+    'at most 0.1'
   );
   report(
     "Merging 60 cells, to git's text merge",
@@ -199,7 +199,7 @@ test('the cases that each tool gets right', () => {
         const result = texts(untrustedNotebook(JSON.parse(stdout)));
         return merged
           ? status === 0 &&
-              stringify(result) === stringify(texts(fromRows(merged)))
+              stringify(result) === stringify(merged.map(row => row.slice(-2)))
           : status !== 0 &&
               conflict.every(text => result.join().includes(text));
       } catch {

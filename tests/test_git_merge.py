@@ -60,12 +60,45 @@ def test_cases(repository, case):
     assert is_valid(result)
     texts = [[cell["cell_type"], "".join(cell["source"])] for cell in result["cells"]]
     if "merged" in case:
-        assert texts == [row[1:] for row in case["merged"]]
+        assert texts == [row[-2:] for row in case["merged"]]
         assert repository.status() == ""
     else:
         assert all(text in "".join(sources(repository)) for text in case["conflict"])
-        assert repository.status() == "UU a.ipynb\n"
+        assert repository.status() == f"{'UU' if case['base'] else 'AA'} a.ipynb\n"
         assert "unresolved conflict" in repository.nbscribe("check", "a.ipynb", expect=1).out
+
+
+@pytest.mark.parametrize("about", ["title", "type"])
+def test_a_criss_cross_merge_asks_again_where_each_kept_its_own(repository, about):
+    def version(value):
+        content = from_rows([["a", value if about == "type" else "code", "a"]])
+        return {**content, "metadata": {"title": value} if about == "title" else {}}
+
+    base, ours, theirs = map(version, ["code", "raw", "markdown"])
+    diverge(repository, base, ours, theirs)
+    repository.git("tag", "before")
+    for branch, other, own in [("main", "topic", ours), ("topic", "before", theirs)]:
+        repository.git("switch", "-q", branch)
+        repository.git("merge", other, expect=1)
+        repository.commit({**own, "cells": [*own["cells"], code(f"in_{branch}()")]})
+    repository.git("switch", "-q", "main")
+    assert len(repository.git("merge-base", "--all", "main", "topic").out.split()) == 2
+    repository.git("merge", "topic", expect=1)
+    assert "markdown" in sources(repository)[0]
+    assert sources(repository)[-2:] == ["in_main()", "in_topic()"]
+
+
+def test_a_line_deleted_after_a_squash_merge_does_not_come_back_in_silence(repository):
+    repository.write("notes.txt", "x")
+    repository.commit()
+    repository.git("switch", "-qc", "topic")
+    repository.commit(unrun("a = 1\nb = 2"))
+    repository.git("switch", "-q", "main")
+    repository.git("merge", "--squash", "topic")
+    repository.git("commit", "-qm", "Squash")
+    repository.commit(unrun("a = 1"))
+    repository.git("merge", "topic", expect=1)
+    assert sources(repository) == ["a = 1\n<<<<<<< ours\n=======\nb = 2\n>>>>>>> theirs"]
 
 
 def real_notebooks():

@@ -74,14 +74,26 @@ export function steadyHunks(
   for (const anchor of [...anchors, before.length]) {
     const next = now.get(before[anchor]) ?? after.length;
     if (anchor > from || next > to) {
-      const found = hunksBetween(before.slice(from, anchor), after.slice(to, next));
+      const found = hunksBetween(
+        before.slice(from, anchor),
+        after.slice(to, next)
+      );
       found.forEach(({ start, end, items }, at) => {
         const limit = from + (found[at + 1]?.start ?? anchor - from);
-        const hunk = slid({ start: from + start, end: from + end, items }, before, limit);
-        const open = hunks.at(-1)?.end === from + start ? hunks.pop() : undefined;
+        const hunk = slid(
+          { start: from + start, end: from + end, items },
+          before,
+          limit
+        );
+        const open =
+          hunks.at(-1)?.end === from + start ? hunks.pop() : undefined;
         hunks.push(
           open
-            ? { start: open.start, end: from + end, items: open.items.concat(items) }
+            ? {
+                start: open.start,
+                end: from + end,
+                items: open.items.concat(items)
+              }
             : hunk
         );
       });

@@ -65,8 +65,8 @@ export function pairSimilar(
     .forEach(({ to, from }) => pairing.pair(to, from));
 }
 
-export function areAlike(a: string, b: string): boolean {
-  return sharedPart(wordsOf(a), wordsOf(b)) >= ALIKE;
+export function areAlike(a: string, b: string, least = ALIKE): boolean {
+  return sharedPart(wordsOf(a), wordsOf(b)) >= least;
 }
 
 function wordsOf(text: string): Set<string> {
@@ -78,6 +78,7 @@ function wordsOf(text: string): Set<string> {
 
 function sharedPart(a: Set<string>, b: Set<string>): number {
   let shared = 0;
-  a.forEach(word => (shared += b.has(word) ? 1 : 0));
+  const [few, many] = a.size < b.size ? [a, b] : [b, a];
+  few.forEach(word => (shared += many.has(word) ? 1 : 0));
   return (2 * shared) / (a.size + b.size || 1);
 }

@@ -98,7 +98,9 @@ export class Author {
       const [lower] = cells.splice(at + 1, 1);
       set({ id: this.id(), atoms: [...atoms, ...lower.atoms] });
     } else if (kind === 'rewrap' && type === 'markdown') {
-      set({ atoms: atoms.with(line, atoms[line].replace(' then ', '\nthen ')) });
+      set({
+        atoms: atoms.with(line, atoms[line].replace(' then ', '\nthen '))
+      });
     } else {
       return;
     }

@@ -97,7 +97,9 @@ export function relatedAdditions<T extends IAddition>(
 
 function sameText(ours: ICell[], theirs: ICell[]): Matches {
   const [a, b] = [ours, theirs].map(cells =>
-    cells.map(cell => identify({ cell_type: cell.cell_type, source: bodyOf(cell.source) }))
+    cells.map(cell =>
+      identify({ cell_type: cell.cell_type, source: bodyOf(cell.source) })
+    )
   );
   return matchCells(a, b);
 }

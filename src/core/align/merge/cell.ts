@@ -81,7 +81,10 @@ export function newerMembers(owners: Versions<JsonObject>): JsonObject {
   );
 }
 
-function mergeSource(cells: Versions<ICell>, merge?: TextMerge): {
+function mergeSource(
+  cells: Versions<ICell>,
+  merge?: TextMerge
+): {
   type: string;
   pieces: Piece[];
 } {

@@ -91,12 +91,13 @@ function tiesOf(
     );
     const sources = sorted([...exact, ...near].concat(own ?? []));
     sources.forEach(from => append(holders, from, to));
+    const held = new Set(fragments);
     // A join with a new cell has just one source, whose place it takes.
     const isReplaced = (from: number): boolean =>
       partners[from] === undefined &&
       above < from &&
       from < (below[to] ?? Infinity) &&
-      lost[from].every(fragment => fragments.includes(fragment));
+      lost[from].every(fragment => held.has(fragment));
     withNeighbour(sources, partners)
       .concat(own === undefined ? sources.filter(isReplaced) : [])
       .forEach(from => ties.push([from, to]));
@@ -122,7 +123,10 @@ function resembles(a: readonly string[], b: readonly string[]): boolean {
  * Between the halves of a split there are only new cells, and between the parts of a join only
  * deleted ones. Text that went further has merely been moved.
  */
-function withNeighbour(indices: readonly number[], partners: Matches): number[] {
+function withNeighbour(
+  indices: readonly number[],
+  partners: Matches
+): number[] {
   return indices.slice(1).flatMap((next, at) => {
     let between = indices[at] + 1;
     while (between < next && partners[between] === undefined) {

@@ -59,7 +59,9 @@ export function mergeMetadata(all: Versions<JsonObject>): IMergedMetadata {
       const members = Object.keys({ ...ours, ...theirs }).map(name => [
         name,
         merge(
-          mapVersions(versions, owner => owner === UNKNOWN ? UNKNOWN : memberOf(objectOf(owner), name)),
+          mapVersions(versions, owner =>
+            owner === UNKNOWN ? UNKNOWN : memberOf(objectOf(owner), name)
+          ),
           [...path, name]
         )
       ]);

@@ -42,7 +42,11 @@ export function mergeNotebooks(
   ours: INotebook,
   theirs: INotebook
 ): IMerge {
-  const given = { base: base ?? { cells: [], metadata: UNKNOWN }, ours, theirs };
+  const given = {
+    base: base ?? { cells: [], metadata: UNKNOWN },
+    ours,
+    theirs
+  };
   const ancestor = ancestorOf(given);
   const notebooks = { ...given, base: ancestor.notebook };
   const cells = mapVersions(notebooks, notebook => notebook.cells);

@@ -41,7 +41,8 @@ export function meaningOf({ notes }: IClash, side: Side): IMeaning {
     /^group (\d+): (keep|drop) the cell$/.exec(note) ??
     [];
   return {
-    removesCell: note === DELETED_NOTE || fate === 'elsewhere' || fate === 'drop',
+    removesCell:
+      note === DELETED_NOTE || fate === 'elsewhere' || fate === 'drop',
     cellType: /^a (code|markdown|raw) cell$/.exec(note)?.[1],
     move,
     metadataOf:

@@ -53,8 +53,12 @@ export function mergeOrder(
   blocks: readonly IBlock[],
   unplaced: ReadonlySet<number>
 ): IPlace[] {
-  const heeded = blocks.filter(block => isWhole(block) || isAtOdds(block, cells, matches));
-  const entries = mapSides(side => entriesOf(side, matches[side], heeded, unplaced));
+  const heeded = blocks.filter(
+    block => isWhole(block) || isAtOdds(block, cells, matches)
+  );
+  const entries = mapSides(side =>
+    entriesOf(side, matches[side], heeded, unplaced)
+  );
   const byBase = new Map(entries.theirs.map(entry => [entry.base, entry]));
   entries.ours.forEach(entry =>
     join(entry, entry.base === undefined ? undefined : byBase.get(entry.base))
@@ -83,7 +87,12 @@ export function mergeOrder(
 /** The places of two notebooks with no base. Each stretch in which they differ is a group. */
 export function orderOfRivals(cells: Versions<readonly ICell[]>): IPlace[] {
   const [ours, theirs] = SIDES.map(side =>
-    entriesOf(side, cells[side].map(() => undefined), [], new Set())
+    entriesOf(
+      side,
+      cells[side].map(() => undefined),
+      [],
+      new Set()
+    )
   );
   alignCells(cells.ours, cells.theirs).forEach((at, index) =>
     join(ours[index], theirs[at ?? -1])
@@ -167,7 +176,10 @@ function isAtOdds(
   const hasLeftAlone = (side: Side): boolean =>
     !block.cutters.has(side) &&
     isRun(block[side]) &&
-    isSameJson(block[side].map(at => matches[side][at]), block.base);
+    isSameJson(
+      block[side].map(at => matches[side][at]),
+      block.base
+    );
   return !isSameJson(ours, theirs) && !SIDES.some(hasLeftAlone);
 }
 
@@ -181,7 +193,9 @@ function entriesOf(
   const owners = new Map(
     blocks.flatMap(block => block[side].map(at => [at, block]))
   );
-  const items = matches.flatMap<Pick<IEntry, 'index' | 'base' | 'block' | 'group'>>((base, index) => {
+  const items = matches.flatMap<
+    Pick<IEntry, 'index' | 'base' | 'block' | 'group'>
+  >((base, index) => {
     const block = owners.get(index);
     if (!block) {
       return { index, base };
@@ -189,7 +203,9 @@ function entriesOf(
     if (!isWhole(block)) {
       return { index, group: block };
     }
-    return index === block[side][0] ? { index, base: block.base[0], block } : [];
+    return index === block[side][0]
+      ? { index, base: block.base[0], block }
+      : [];
   });
   const stayed = unmoved(
     items.map(({ base }) => (unplaced.has(base ?? -1) ? undefined : base))

@@ -12,7 +12,13 @@ import { mergedRows, wantedBy, type IRow } from './rows';
 import { withSurplus, type Outcome } from './surplus';
 import { contrastText } from './text';
 import type { IText } from './units';
-import { mapVersions, other, SIDES, type Sides, type Versions } from './versions';
+import {
+  mapVersions,
+  other,
+  SIDES,
+  type Sides,
+  type Versions
+} from './versions';
 
 export interface IInputs {
   readonly cells: Versions<readonly ICell[]>;
@@ -25,14 +31,17 @@ interface IContext extends IInputs {
   numberOf(conflict: unknown): number;
 }
 
-export function mergePlaces(places: readonly IPlace[], inputs: IInputs): IRow[] {
+export function mergePlaces(
+  places: readonly IPlace[],
+  inputs: IInputs
+): IRow[] {
   const { cells } = inputs;
   const context = { ...inputs, numberOf: numbering(cells) };
   const rows = places.map(place => rowsAt(place, context));
   const placed = new Set(
-    [...new Set(places.map(place => place.block ?? place.group ?? place))].flatMap(
-      ({ base }) => base ?? []
-    )
+    [
+      ...new Set(places.map(place => place.block ?? place.group ?? place))
+    ].flatMap(({ base }) => base ?? [])
   );
   const deleted = cells.base.filter((_, from) => !placed.has(from));
   const isClean = rows.map(some => some.every(row => row.conflicts === 0));
@@ -137,7 +146,11 @@ function mergeAt(
     metadata: hasBase ? {} : UNKNOWN
   };
   return mergeCell(
-    { base, ours: cells.ours[place.ours!], theirs: cells.theirs[place.theirs!] },
+    {
+      base,
+      ours: cells.ours[place.ours!],
+      theirs: cells.theirs[place.theirs!]
+    },
     isContrasted ? contrastText : undefined
   );
 }
@@ -172,7 +185,8 @@ function numbering(cells: Versions<readonly ICell[]>): IContext['numberOf'] {
     last ??= [...cells.ours, ...cells.theirs]
       .flatMap(({ source, cell_type }) => findConflicts(source, cell_type))
       .reduce(
-        (most, each) => Math.max(most, Number(meaningOf(each, 'ours').move ?? 0)),
+        (most, each) =>
+          Math.max(most, Number(meaningOf(each, 'ours').move ?? 0)),
         0
       );
     numbers.set(conflict, numbers.get(conflict) ?? ++last);

@@ -13,6 +13,9 @@ import { other, type Versions } from './versions';
 /** In a gap, the end of one cell and the start of the next. */
 export const CUT = '\uffff';
 
+/** The share of its words that shows a unit to be an edit of the one that had its place. */
+const EDITED = 0.4;
+
 export interface ITokens {
   readonly tokens: readonly string[];
   readonly units: readonly IUnit[];
@@ -28,9 +31,7 @@ interface IChange extends IHunk {
   readonly isLoose?: boolean;
 }
 
-export function tokensOf(
-cells: readonly IText[]
-): ITokens {
+export function tokensOf(cells: readonly IText[]): ITokens {
   const tokens = [''];
   const units = cells.flatMap(({ source, cell_type }, at) => {
     const found = unitsOf(source, cell_type);
@@ -157,13 +158,26 @@ function unitHunks(base: readonly IUnit[], side: readonly IUnit[]): IHunk[] {
   const [before, after] = [base, side].map(units => units.map(u => u.key));
   return steadyHunks(before, after).flatMap(hunk => {
     const { start, end, items } = hunk;
-    return items.length > 1 &&
-      items.length === end - start &&
-      items.every((item, at) => areAlike(before[start + at], item))
-      ? items.map((item, at) => ({
+    const count = end - start;
+    const extra = items.length - count;
+    if (count < 2 || extra < 0) {
+      return hunk;
+    }
+    const isEdit = (at: number, shift: number): boolean =>
+      areAlike(before[start + at], items[at + shift], EDITED);
+    // The new units lie after the edits that are in line, and go with the last of those.
+    let inLine = 0;
+    while (inLine < count && isEdit(inLine, 0)) {
+      inLine++;
+    }
+    const ranks = [...before.slice(start, end).keys()];
+    const edge = (at: number): number =>
+      at < Math.max(inLine, 1) ? at : at + extra;
+    return ranks.slice(inLine).every(at => isEdit(at, extra))
+      ? ranks.map(at => ({
           start: start + at,
           end: start + at + 1,
-          items: [item]
+          items: items.slice(edge(at), edge(at + 1))
         }))
       : hunk;
   });

@@ -4,9 +4,9 @@
 import { findCandidates } from '../../expressions/candidates';
 
 /** Stands in for each character of an expression, a formula, inline code or a link's address. */
-const MASK = '\ue000';
+export const MASK = '\ue000';
 const OPAQUE =
-  /(?<!`)(`+)[^`]+\1|\$\$[^$]+\$\$|\$[^\s$](?:[^$]*[^\s$])?\$(?!\d)|\\\([^]{0,500}?\\\)|\\\[[^]{0,500}?\\\]|<[a-z][^<>]*>|(?<=\])\([^()]*\)/g;
+  /(?<!`)(`+)[^`]+\1|\$[^\s$](?:[^$]*[^\s$])?\$(?!\d)|\\\((?:(?!\\\()[^]){0,500}?\\\)|<[a-z][^<>]*>|(?<=\])\([^()]*\)/g;
 
 const OPENING = '([（「『';
 const CLOSING = ')]）」』';
@@ -16,7 +16,7 @@ const MARK =
 const LAST_WORD = /[\p{L}\p{M}\p{N}.\ue000]*$/u;
 /** The first word of a sentence: it has a capital, or its script has none, or it is no word. */
 const FIRST_WORD =
-  /^[\s>*_["'“‘„«¿¡]*([\p{Lu}\p{Lt}\p{Lo}\p{Script=Georgian}\p{N}\ue000][\p{L}\p{M}]*)/u;
+  /^[\s>*_[("'“‘„«¿¡]*([\p{Lu}\p{Lt}\p{Lo}\p{Script=Georgian}\p{N}\ue000][\p{L}\p{M}]*)/u;
 /** How far from a stop those words are looked for. */
 const REACH = 40;
 

@@ -39,7 +39,10 @@ export function withSurplus<T extends Outcome>(
       inBase ??= count([{ base, ours: [], theirs: [], merged: [] }]);
       // A common line, such as `plt.show()`, may go here and come there without having moved.
       const isCommon = (inBase.get(key)?.base ?? 0) > 1;
-      if (!isCommon || (isStrict && merged > Math.max(ours + theirs - was, ours, theirs))) {
+      if (
+        !isCommon ||
+        (isStrict && merged > Math.max(ours + theirs - was, ours, theirs))
+      ) {
         surplus.add(key);
       }
     }
@@ -63,7 +66,12 @@ function count(outcomes: readonly Outcome[]): Counts {
         const keys = known.get(name) ?? keysOf(text);
         known.set(name, keys);
         for (const key of keys) {
-          const times = counts.get(key) ?? { base: 0, ours: 0, theirs: 0, merged: 0 };
+          const times = counts.get(key) ?? {
+            base: 0,
+            ours: 0,
+            theirs: 0,
+            merged: 0
+          };
           counts.set(key, times);
           times[version]++;
         }

@@ -3,7 +3,13 @@ import type { IClash, Piece } from '../conflicts';
 import { steadyHunks, linesOf, type IHunk } from '../hunks';
 import { mergeTokens, tokensOf } from './prose';
 import { applyChanges } from './threeway';
-import { mapVersions, newer, newerSide, type Sides, type Versions } from './versions';
+import {
+  mapVersions,
+  newer,
+  newerSide,
+  type Sides,
+  type Versions
+} from './versions';
 
 export function withPlainEndings(source: string): string {
   return source.replaceAll('\r\n', '\n');

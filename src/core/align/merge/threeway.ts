@@ -19,9 +19,7 @@ export function applyChanges<T extends IHunk>(
 ): Piece[] {
   const all = SIDES.flatMap(side =>
     changes[side].map(change => ({ change, side }))
-  ).sort(
-    ({ change: a }, { change: b }) => a.start - b.start || a.end - b.end
-  );
+  ).sort(({ change: a }, { change: b }) => a.start - b.start || a.end - b.end);
   // The indices in `all` of each side's changes so far, and of the first change of each group.
   const seen: Record<Side, number[]> = { ours: [], theirs: [] };
   const firsts: number[] = [];
@@ -51,7 +49,10 @@ export function applyChanges<T extends IHunk>(
   firsts.forEach((first, at) => {
     const group = all.slice(first, firsts[at + 1]);
     const { start } = group[0].change;
-    const end = group.reduce((most, each) => Math.max(most, each.change.end), 0);
+    const end = group.reduce(
+      (most, each) => Math.max(most, each.change.end),
+      0
+    );
     const versionOf = (side: Side): string[] => {
       let from = start;
       const items = group.flatMap(({ change, side: owner }) => {
@@ -64,9 +65,15 @@ export function applyChanges<T extends IHunk>(
       });
       return items.concat(base.slice(from, end));
     };
-    const both: IClash = { ours: versionOf('ours'), theirs: versionOf('theirs') };
+    const both: IClash = {
+      ours: versionOf('ours'),
+      theirs: versionOf('theirs')
+    };
     const isAgreed = group.length === 1 || isSameJson(both.ours, both.theirs);
-    result.push(base.slice(done, start), isAgreed ? both[group[0].side] : [both]);
+    result.push(
+      base.slice(done, start),
+      isAgreed ? both[group[0].side] : [both]
+    );
     done = end;
   });
   return [...result, base.slice(done)].flat();

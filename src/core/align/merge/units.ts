@@ -2,7 +2,7 @@
 // code, and the sentences, table rows and displayed formulas of markdown.
 import type { ICell } from '../../notebook/value';
 import { quotedSpans } from '../conflicts';
-import { sentencesOf } from './sentences';
+import { MASK, sentencesOf } from './sentences';
 
 export type IText = Pick<ICell, 'source' | 'cell_type'>;
 
@@ -19,14 +19,25 @@ export interface IUnit {
 
 /** Besides fences and the like: front matter, and the markers of an earlier conflict. */
 const VERBATIM = /(?<![^])---\n[^]*?\n---$|^[<=>|]{7,}(?: .*)?$/gm;
+// The search for an end stops at the next start, or unclosed ones would take quadratic time.
+const HTML_ROW = /^[ \t]*<tr\b(?:(?!<tr\b)[^])*?<\/tr>(?=[ \t]*$)/gim;
+/** Inline code is matched only so that a `$$` in it opens nothing. */
 const FORMULA =
-  /^[ \t]*(?:\$\$[^$]+\$\$|\\\[[^]{0,5000}?\\\]|\\begin\{([^{}\n]+)\}[^]{0,5000}?\\end\{\1\})(?=[ \t]*$)/gm;
-const HTML_ROW = /^[ \t]*<tr\b[^]{0,5000}?<\/tr>(?=[ \t]*$)/gim;
+  /`[^`\n]+`|\$\$(?:(?!\$\$)[^])+\$\$|\\\[(?:(?!(?<!\\)\\\[)[^]){0,5000}?\\\]|\\begin\{([^{}\n]+)\}(?:(?!\\begin\{\1\})[^]){0,5000}?\\end\{\1\}/g;
 
 const LIST_ITEM = /^[\s>]*(?:[-*+]|\d{1,9}[.)])\s+(?=\S)/;
-const HEADING = /^[\s>]*#{1,6}\s+(?=\S)/;
-/** A rule, an underline, an empty line of a quotation, a stray row, or the edge of a block. */
-const LONE_LINE = /^[-\s>=*_]+$|^\s*(?:\||:::)/;
+/** Outside a list, any other number at the start of a line belongs to the sentence above. */
+const FIRST_ITEM = /^[\s>]*(?:[-*+]|1[.)])\s+\S/;
+const OTHER_LEAD = /^[\s>]*(?:#+[\s\d.]+)?/;
+const LONE_LINES = [
+  /^[\s>]*#{1,6}\s/,
+  // A rule, an underline, or an empty line of a quotation.
+  /^[-\s>=*_]+$/,
+  // A row without headings, or the edge of a fenced div.
+  /^\s*(?:\||:::)/,
+  // A figure or a formula, perhaps with a label.
+  /^[\s>]*(?:!\[[^\]]*\]\([^()]*\)|\ue000+[.,]?)\s*(?:\{[^{}]*\}\s*)?$/
+];
 const OTHER_BLOCK =
   /^\s*(?:\[[^\]]+\]:|<\/?(?:center|details|div|h\d|img|li|ol|p|summary|table|tbody|thead|ul)\b)/i;
 const TABLE_RULE = /^(?=.*\|)(?=.*-)[-\s>|:]+$/;
@@ -35,7 +46,7 @@ const INDENTED = /^(?: {4}|\t)/;
 /** In order. Only white space lies between and around them. */
 export function unitsOf(source: string, cellType: string): IUnit[] {
   if (cellType !== 'markdown') {
-    return codeUnits(source, 0, source.length);
+    return codeUnits(source);
   }
   const spans = (pattern: RegExp): number[][] =>
     [...source.matchAll(pattern)].map(({ 0: text, index }) => [
@@ -47,30 +58,28 @@ export function unitsOf(source: string, cellType: string): IUnit[] {
     ([start]) => start === 0 || source[start - 1] === '\n'
   );
   const blocks = [
-    ...code.map(([start, end]) => ({ start, end, kind: 'code' })),
-    ...spans(FORMULA).map(([start, end]) => ({ start, end, kind: 'formula' })),
-    ...spans(HTML_ROW).map(([start, end]) => ({ start, end, kind: 'row' }))
+    ...code.map(([start, end]) => ({ start, end, isCode: true })),
+    ...spans(HTML_ROW).map(([start, end]) => ({ start, end, isCode: false }))
   ].sort((a, b) => a.start - b.start);
   const units: IUnit[][] = [];
   let [done, headings] = [0, ''];
-  for (const { start, end, kind } of blocks) {
+  for (const { start, end, isCode } of blocks) {
     if (start < done) {
       continue;
     }
-    units.push(proseUnits(source, done, start));
-    if (kind === 'code') {
-      units.push(codeUnits(source, start, end));
+    const above = source.slice(done, start);
+    const text = source.slice(start, end);
+    units.push(shifted(proseUnits(above), done));
+    if (isCode) {
+      units.push(shifted(codeUnits(text), start));
     } else {
-      const text = squeezed(source.slice(start, end));
-      if (/<table\b/i.test(source.slice(done, start))) {
-        headings = '';
-      }
-      const key = kind === 'row' ? `${(headings ||= text)}\n${text}` : text;
-      units.push([{ start, end, key, isCode: false }]);
+      const row = squeezed(text);
+      headings = /<table\b/i.test(above) ? row : headings;
+      units.push([{ start, end, key: `${headings}\n${row}`, isCode }]);
     }
     done = end;
   }
-  return [...units, proseUnits(source, done, source.length)].flat();
+  return [...units, shifted(proseUnits(source.slice(done)), done)].flat();
 }
 
 /** The lines of a cell, or in prose their sentences: the least that a split or a join moves. */
@@ -86,73 +95,86 @@ export function hasWords(text: string): boolean {
   return /[\p{L}\p{N}]/u.test(text);
 }
 
-function codeUnits(source: string, from: number, to: number): IUnit[] {
-  let end = from - 1;
-  return source
-    .slice(from, to)
-    .split('\n')
-    .flatMap(key => {
-      const start = end + 1;
-      end = start + key.length;
-      return key.trim() ? { start, end, key, isCode: true } : [];
-    });
+function codeUnits(text: string): IUnit[] {
+  const units: IUnit[] = [];
+  let start = 0;
+  for (const key of text.split('\n')) {
+    if (key.trim()) {
+      units.push({ start, end: start + key.length, key, isCode: true });
+    }
+    start += key.length + 1;
+  }
+  return units;
 }
 
-function proseUnits(source: string, from: number, to: number): IUnit[] {
-  const lines = codeUnits(source, from, to);
+function proseUnits(text: string): IUnit[] {
+  // A masked formula is one line, in which nothing looks like a list or a table.
+  const masked = text.replace(FORMULA, found =>
+    found[0] === '`' ? found : MASK.repeat(found.length)
+  );
+  const lines = codeUnits(masked);
   const continues = (at: number): boolean =>
     at > 0 && lines[at]?.start === lines[at - 1].end + 1;
   const headsTable = (at: number): boolean =>
     continues(at + 1) && TABLE_RULE.test(lines[at + 1].key);
   const isAlone = (at: number): boolean =>
-    HEADING.test(lines[at].key) || LONE_LINE.test(lines[at].key);
+    LONE_LINES.some(pattern => pattern.test(lines[at].key));
+  let isInList = false;
   const opensBlock = (at: number): boolean =>
     isAlone(at) ||
     headsTable(at) ||
-    LIST_ITEM.test(lines[at].key) ||
+    (isInList ? LIST_ITEM : FIRST_ITEM).test(lines[at].key) ||
     OTHER_BLOCK.test(lines[at].key);
 
-  const units: IUnit[][] = [];
-  let isInList = false;
+  const units: IUnit[] = [];
+  const add = (
+    start: number,
+    end: number,
+    key: string,
+    isCode = false
+  ): void => {
+    units.push({ start, end, key, isCode });
+  };
   for (let at = 0; at < lines.length;) {
     const first = at++;
-    const { start, key: line } = lines[first];
+    const { start, end, key: line } = lines[first];
     isInList = LIST_ITEM.test(line) || (isInList && /^\s/.test(line));
     if (headsTable(first)) {
       while (continues(at)) {
         at++;
       }
-      const headings = rowKey(line);
-      units.push(
-        lines.slice(first, at).map(row => ({
-          ...row,
-          key: `${headings}\n${rowKey(row.key)}`,
-          isCode: false
-        }))
-      );
+      const headings = rowKey(text.slice(start, end));
+      for (const { start, end } of lines.slice(first, at)) {
+        add(start, end, `${headings}\n${rowKey(text.slice(start, end))}`);
+      }
     } else if (INDENTED.test(line) && !isInList) {
-      units.push([lines[first]]);
+      add(start, end, text.slice(start, end), true);
     } else {
-      while (!isAlone(first) && continues(at) && !opensBlock(at)) {
+      const isParagraph = !isAlone(first);
+      while (isParagraph && continues(at) && !opensBlock(at)) {
         at++;
       }
-      units.push(sentenceUnits(source.slice(start, lines[at - 1].end), start));
+      // The first sentence includes the indentation and the bullet or number of its block.
+      const [lead] = LIST_ITEM.exec(line) ?? OTHER_LEAD.exec(line)!;
+      const body = start + lead.length;
+      const block = masked.slice(body, lines[at - 1].end).trimEnd();
+      for (const [from, to] of sentencesOf(block)) {
+        const key = squeezed(text.slice(body + from, body + to));
+        add(from ? body + from : start, body + to, from ? key : lead + key);
+      }
     }
   }
-  return units.flat();
+  return units;
 }
 
-/** The first sentence includes the indentation and the bullet or number of its block. */
-function sentenceUnits(block: string, offset: number): IUnit[] {
-  const [lead] = LIST_ITEM.exec(block) ?? /^[\s>]*(?:#+[\s\d.]+)?/.exec(block)!;
-  const body = offset + lead.length;
-  const text = block.slice(lead.length).trimEnd();
-  return sentencesOf(text).map(([start, end], at) => ({
-    start: at === 0 ? offset : body + start,
-    end: body + end,
-    key: (at === 0 ? lead : '') + squeezed(text.slice(start, end)),
-    isCode: false
-  }));
+function shifted(units: IUnit[], by: number): IUnit[] {
+  return by === 0
+    ? units
+    : units.map(unit => ({
+        ...unit,
+        start: unit.start + by,
+        end: unit.end + by
+      }));
 }
 
 function rowKey(row: string): string {
