@@ -49,7 +49,7 @@ export function mergePlaces(
   const choices = isClean.includes(false) ? SIDES : [];
   const doubtful = [undefined, ...choices].flatMap(choice => {
     const outcomes = places.flatMap((place, at) =>
-      isClean[at] || choice
+      (isClean[at] || choice) && !isUntouched(place, cells)
         ? { at, ...outcomeOf(place, chosen(rows[at], choice), cells) }
         : []
     );
@@ -60,6 +60,19 @@ export function mergePlaces(
     rows[at] = contrastedAt(places[at], context);
   }
   return rows.flat();
+}
+
+function isUntouched(
+  { base = -1, ours = -1, theirs = -1, block }: IPlace,
+  cells: Versions<readonly ICell[]>
+): boolean {
+  const was = cells.base[base]?.source;
+  return (
+    !block &&
+    was !== undefined &&
+    was === cells.ours[ours]?.source &&
+    was === cells.theirs[theirs]?.source
+  );
 }
 
 function chosen(rows: readonly IRow[], choice?: Side): IText[] {

@@ -10,11 +10,14 @@ type Version = (typeof VERSIONS)[number];
 /** Cells that were merged together, and what has become of them. */
 export type Outcome = Readonly<Record<Version, readonly IText[]>>;
 
-type Counts = Map<string, Record<Version, number>>;
+/** How often each version has one line or sentence. */
+type Times = Record<Version, number>;
+type Counts = Map<string, Times>;
 
 /**
  * The outcomes that break the law.
  *
+ * @param outcomes All that a side has changed.
  * @param base All cells of the base.
  * @param isStrict Whether text that the base has several times counts too.
  */
@@ -23,35 +26,44 @@ export function withSurplus<T extends Outcome>(
   base: readonly IText[],
   isStrict: boolean
 ): T[] {
-  const changed = outcomes.filter(
-    outcome =>
-      !VERSIONS.every(
-        version =>
-          outcome[version].length === 1 &&
-          outcome[version][0].source === outcome.base[0].source
-      )
+  // An outcome that is one side's edit adds up by itself, and most are.
+  const mixed = outcomes.filter(
+    ({ base, ours, theirs, merged }) =>
+      !(isSame(base, ours) && isSame(theirs, merged)) &&
+      !(isSame(base, theirs) && isSame(ours, merged))
   );
+  if ([...count(mixed).values()].every(times => excess(times) <= 0)) {
+    return [];
+  }
   let inBase: Counts | undefined;
   const surplus = new Set<string>();
-  for (const [key, { base: was, ours, theirs, merged }] of count(changed)) {
-    // Both sides may have made the very same change.
-    if (merged > Math.max(ours + theirs - was, Math.min(ours, theirs))) {
+  for (const [key, times] of count(outcomes)) {
+    const { ours, theirs, merged } = times;
+    // Where both sides made the very same change, the sum counts it twice.
+    if (excess(times) > 0 && merged > Math.min(ours, theirs)) {
       inBase ??= count([{ base, ours: [], theirs: [], merged: [] }]);
       // A common line, such as `plt.show()`, may go here and come there without having moved.
       const isCommon = (inBase.get(key)?.base ?? 0) > 1;
-      if (
-        !isCommon ||
-        (isStrict && merged > Math.max(ours + theirs - was, ours, theirs))
-      ) {
+      if (!isCommon || (isStrict && merged > Math.max(ours, theirs))) {
         surplus.add(key);
       }
     }
   }
-  return (surplus.size > 0 ? changed : []).filter(outcome =>
+  return (surplus.size > 0 ? outcomes : []).filter(outcome =>
     [...count([outcome])].some(
       ([key, { ours, theirs, merged }]) =>
         surplus.has(key) && merged > Math.min(ours, theirs)
     )
+  );
+}
+
+function excess({ base, ours, theirs, merged }: Times): number {
+  return merged - (ours + theirs - base);
+}
+
+function isSame(a: readonly IText[], b: readonly IText[]): boolean {
+  return (
+    a.length === b.length && a.every((text, at) => text.source === b[at].source)
   );
 }
 
