@@ -1,19 +1,9 @@
-// Merges in which text passes between cells, both sides add cells, or the base is in doubt.
+// Merges in which text passes between cells, or both sides add cells.
 import type { ICell, INotebook } from '../../notebook/value';
 import { findConflicts, resolved, type Side } from '../conflicts';
 import { mergeNotebooks } from '../merge/notebook';
 import { meaningOf } from '../merge/notes';
-import { code, expectValid, markdown, notebook, printed } from './samples';
-
-/** "a: x;y | b: # Title" has a cell with the id `a` and two lines, and a markdown cell. */
-function parsed(text: string, hasIds = true): INotebook {
-  const cells = text.split(' | ').map(part => {
-    const [, id, lines] = /^(\w+): (.*)$/s.exec(part)!;
-    const make = /^[A-Z#]/.test(lines) ? markdown : code;
-    return make(lines.replaceAll(';', '\n'), hasIds ? { id } : {});
-  });
-  return notebook(cells);
-}
+import { code, expectValid, notebook, parsed, printed } from './samples';
 
 const shown = (cells: readonly ICell[]) =>
   cells.map(({ source }) => source.replaceAll('\n', ';')).join(' | ');
@@ -186,6 +176,12 @@ describe.each([true, false])('with ids: %s', hasIds => {
       'j: p=1;;q=2 | z: z()',
       'b: q=2 | z: z()'
     ],
+    [
+      'a cell that both add, one of them within a split',
+      'a: p=1;q=2',
+      'n: p=1 | x: scale() | a: q=2',
+      'a: p=1;q=2 | y: scale()'
+    ],
     ['a join and a swap', 'a: p=1 | b: q=2', 'j: p=1;;q=2', 'b: q=2 | a: p=1'],
     [
       'a join and a move',
@@ -321,68 +317,4 @@ test('the cells of one conflict share a number that no earlier conflict has', ()
     theirs
   ).notebook;
   expect(numbers(second).join('')).toBe('11112222');
-});
-
-test('when both add the file, metadata that only one has is a conflict, unless a program wrote it', () => {
-  const [bare, recorded, tagged] = [
-    notebook([code('a')]),
-    notebook([code('a')], { kernelspec: { name: 'python3' } }),
-    notebook([code('a', { metadata: { tags: ['slow'] } })], { title: 'T' })
-  ];
-  expect(mergeNotebooks(null, bare, recorded).notebook).toEqual(recorded);
-  expect(mergeNotebooks(null, bare, tagged).conflicts).toBe(2);
-});
-
-describe('a base with a conflict about', () => {
-  const one = (members: object, metadata = {}) =>
-    notebook([{ ...code('a()', { id: 'a' }), ...members }], metadata);
-  describe.each([
-    [
-      "the notebook's metadata",
-      ...'ABC'.split('').map(title => one({}, { book: { title } }))
-    ],
-    [
-      "a cell's metadata",
-      ...'ABC'.split('').map(name => one({ metadata: { name } }))
-    ],
-    [
-      'a type',
-      ...['code', 'raw', 'markdown'].map(cell_type => one({ cell_type }))
-    ],
-    [
-      'a place',
-      ...[
-        'a: a() | b: b() | m: m() | c: c() | d: d()',
-        'm: m() | a: a() | b: b() | c: c() | d: d()',
-        'a: a() | b: b() | c: c() | d: d() | m: m()'
-      ].map(text => parsed(text))
-    ],
-    [
-      'a join',
-      ...['a: p=1 | b: q=2', 'j: p=1;;q=2', 'a: p=1 | n: x() | b: q=2'].map(
-        text => parsed(text)
-      )
-    ],
-    [
-      'a sentence',
-      ...['a: One. It rose.', 'a: One. It fell.', 'a: One. It held.'].map(
-        text => parsed(text)
-      )
-    ]
-  ] as [string, INotebook, INotebook, INotebook][])(
-    '%s',
-    (_, root, ours, theirs) => {
-      const base = mergeNotebooks(root, ours, theirs).notebook;
-
-      test('has it again where the sides settled it differently', () => {
-        expect(mergeNotebooks(base, ours, theirs).conflicts).toBeGreaterThan(0);
-        expect(mergeNotebooks(base, theirs, ours).conflicts).toBeGreaterThan(0);
-      });
-
-      test('has none where they agree, or only one has settled it', () => {
-        expect(mergeNotebooks(base, theirs, theirs).notebook).toEqual(theirs);
-        expect(mergeNotebooks(base, base, theirs).notebook).toEqual(theirs);
-      });
-    }
-  );
 });

@@ -28,6 +28,16 @@ export const notebook = (cells: ICell[], metadata = {}): INotebook => ({
   nbformat_minor: cells.some(({ id }) => id) ? 5 : 4
 });
 
+/** "a: x;y | b: # Title" has a cell with the id `a` and two lines, and a markdown cell. */
+export function parsed(text: string, hasIds = true): INotebook {
+  const cells = text.split(' | ').map(part => {
+    const [, id, lines] = /^(\w+): (.*)$/s.exec(part)!;
+    const make = /^[A-Z#]/.test(lines) ? markdown : code;
+    return make(lines.replaceAll(';', '\n'), hasIds ? { id } : {});
+  });
+  return notebook(cells);
+}
+
 export const texts = ({ cells }: INotebook) =>
   cells.map(({ cell_type, source }) => [cell_type, source]);
 

@@ -1,8 +1,11 @@
 // The stretches of cells that must be merged as one, since a side has split or joined them.
-import { inverse, sorted } from '../pairing';
+import type { ICell } from '../../notebook/value';
 import type { Side } from '../conflicts';
+import { inverse, sorted } from '../pairing';
 import type { IFlow, ITrace } from './flows';
-import { mapSides, SIDES, type Sides, type Versions } from './versions';
+import { bodyOf } from './text';
+import { hasWords } from './units';
+import { mapSides, other, SIDES, type Sides, type Versions } from './versions';
 
 /** Neighbouring cells of the base that a side has cut anew, and what each side has of them. */
 export interface IBlock extends Versions<readonly number[]> {
@@ -13,7 +16,10 @@ export interface IBlock extends Versions<readonly number[]> {
 }
 
 /** In the order of the base. No cell is in two blocks. */
-export function findBlocks(traces: Sides<ITrace>): IBlock[] {
+export function findBlocks(
+  cells: Sides<readonly ICell[]>,
+  traces: Sides<ITrace>
+): IBlock[] {
   const flows = SIDES.flatMap(side =>
     traces[side].flows.map(flow => ({ ...flow, side }))
   ).sort((a, b) => a.base[0] - b.base[0]);
@@ -34,7 +40,7 @@ export function findBlocks(traces: Sides<ITrace>): IBlock[] {
   const isNew = (side: Side, at: number): boolean =>
     traces[side].matches[at] === undefined && !claimed[side].has(at);
 
-  return overlapping.map(({ last, flows }) => {
+  const blocks = overlapping.map(({ last, flows }) => {
     const base = range(flows[0].base[0], last);
     const held = mapSides(side =>
       sorted([
@@ -58,6 +64,37 @@ export function findBlocks(traces: Sides<ITrace>): IBlock[] {
       fresh
     };
   });
+  return withCopies(blocks, cells, isNew);
+}
+
+/** A block takes in the other side's copy of a cell that is new in it, which would stand twice. */
+function withCopies(
+  blocks: IBlock[],
+  cells: Sides<readonly ICell[]>,
+  isNew: (side: Side, at: number) => boolean
+): IBlock[] {
+  const textOf = (side: Side, at: number): string =>
+    bodyOf(cells[side][at].source);
+  const outside = mapSides(side => {
+    const inside = new Set(blocks.flatMap(block => block[side]));
+    return new Map(
+      [...cells[side].keys()]
+        .filter(at => isNew(side, at) && !inside.has(at))
+        .map(at => [textOf(side, at), at])
+    );
+  });
+  return blocks.map(block => ({
+    ...block,
+    ...mapSides(side => {
+      const copies = [...block.fresh[other(side)]].flatMap(at => {
+        const text = textOf(other(side), at);
+        const copy = hasWords(text) ? outside[side].get(text) : undefined;
+        outside[side].delete(text);
+        return copy ?? [];
+      });
+      return sorted([...block[side], ...copies]);
+    })
+  }));
 }
 
 function range(first: number, last: number): number[] {

@@ -54,7 +54,7 @@ export function mergeNotebooks(
   const traces = mapSides(side => trace(plain.base, plain[side]));
   const matches = mapSides(side => traces[side].matches);
   const places = base
-    ? mergeOrder(plain, matches, findBlocks(traces), ancestor.unplaced)
+    ? mergeOrder(plain, matches, findBlocks(plain, traces), ancestor.unplaced)
     : orderOfRivals(plain);
   const { metadata, clashes } = mergeMetadata(
     mapVersions(notebooks, notebook => notebook.metadata)

@@ -35,9 +35,20 @@ export function mergePlaces(
   places: readonly IPlace[],
   inputs: IInputs
 ): IRow[] {
-  const { cells } = inputs;
-  const context = { ...inputs, numberOf: numbering(cells) };
+  const context = { ...inputs, numberOf: numbering(inputs.cells) };
   const rows = places.map(place => rowsAt(place, context));
+  for (const at of unlawful(places, rows, inputs.cells)) {
+    rows[at] = contrastedAt(places[at], context);
+  }
+  return rows.flat();
+}
+
+/** The indices of the places without a conflict whose text the two edits do not explain. */
+function unlawful(
+  places: readonly IPlace[],
+  rows: readonly IRow[][],
+  cells: Versions<readonly ICell[]>
+): number[] {
   const placed = new Set(
     [
       ...new Set(places.map(place => place.block ?? place.group ?? place))
@@ -56,10 +67,7 @@ export function mergePlaces(
     outcomes.push({ at: -1, base: deleted, ours: [], theirs: [], merged: [] });
     return withSurplus(outcomes, cells.base, !choice);
   });
-  for (const { at } of doubtful.filter(({ at }) => isClean[at])) {
-    rows[at] = contrastedAt(places[at], context);
-  }
-  return rows.flat();
+  return doubtful.map(({ at }) => at).filter(at => isClean[at]);
 }
 
 function isUntouched(
