@@ -140,8 +140,8 @@ CHANGES = [
     (lambda: np.array([[1], "a"], dtype=object), lambda it: it[0].append(1)),
     (lambda: np.random.default_rng(1), lambda it: it.random()),
     (frame, lambda it: it.o[0].append(1)),
-    (frame, lambda it: it.rename(columns={"n": "k"}, inplace=True)),
-    (frame, lambda it: it.set_index(["n", "s"], inplace=True)),
+    (frame, lambda it: setattr(it, "columns", list("abcdefg"))),
+    (frame, lambda it: setattr(it, "index", pd.MultiIndex.from_frame(it[["n", "s"]]))),
     *((frame, setting(*it)) for it in {"n": 5, "s": "z", "c": "b", "d": pd.NaT, "m": 7}.items()),
 ]
 

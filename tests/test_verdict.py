@@ -83,7 +83,7 @@ def test_nor_in_a_report_a_preview_or_a_frozen_copy():
     plain = notebook(table())
     nb = recorded(copy.deepcopy(plain))
     assert render("html", *nb.cells).content == render("html", *plain.cells).content
-    assert freeze(nb)[0] == plain
+    assert freeze(nb)[0].cells == plain.cells
     assert render_page(nb, InputFiles(None)) == render_page(plain, InputFiles(None))
 
 
@@ -126,7 +126,8 @@ def test_a_changed_file_outdates_and_a_missing_one_is_noted_once(tmp_path, capsy
 
     def told():
         status = main(["freeze", "--strict", str(file)])
-        return status, capsys.readouterr().err.replace(f"{file}: ", "").splitlines()[:2]
+        said = capsys.readouterr().err.splitlines()
+        return status, [it.removeprefix(f"{file}: ") for it in said if it.startswith(f"{file}: ")][:2]
 
     assert told() == (0, [])
     data.write_text("2")

@@ -47,14 +47,14 @@ def test_json_has_every_notebook_also_those_that_stop_or_cannot_be_read(tmp_path
 
 
 def test_figures_and_random_ids_raise_no_alarm_but_a_number_in_a_table_does(tmp_path, capsys):
-    setup = """import ipywidgets, pandas as pd, random
-df = pd.DataFrame({"x": [int(open("x").read()), *range(50)]})
-noise = pd.Series([random.random() for _ in range(9)])"""
+    imports = code("import ipywidgets, pandas as pd, random")
+    setup = """df = pd.DataFrame({"x": [int(open("x").read()), *range(50)]})"""
+    draw = code("noise = pd.Series([random.random() for _ in range(9)])")
     prose = md("<< df.style >> << noise.plot() >> << object() >> << ipywidgets.IntSlider(3) >>")
-    file = save(tmp_path / "a.ipynb", code(setup), prose)
+    file = save(tmp_path / "a.ipynb", imports, code(setup), draw, prose)
     (tmp_path / "x").write_text("1204")
     assert main(["execute", "-q", str(file)]) == 0
-    assert "image/png" in nbformat.read(file, 4).cells[1].attachments["<< noise.plot() >>"]
+    assert "image/png" in nbformat.read(file, 4).cells[3].attachments["<< noise.plot() >>"]
     assert main(["verify", str(file)]) == 0
     assert capsys.readouterr().err.endswith("all values hold\n")
     (tmp_path / "x").write_text("1311")

@@ -1,6 +1,6 @@
+import { withOrigin } from '../../results/stored';
 import {
   textValue,
-  withOrigin,
   writeValue
 } from '../../expressions/storedvalue';
 import type { ICell } from '../../notebook/value';
@@ -139,7 +139,7 @@ it('neither a new origin nor the time of a run is a change', () => {
     cell('<< n >>', {
       metadata: { execution: { started: origin } },
       attachments: {
-        '<< n >>': withOrigin(writeValue(textValue(text)), origin)
+        '<< n >>': withOrigin(writeValue(textValue(text)), { code: origin, files: {} })
       }
     })
   ];

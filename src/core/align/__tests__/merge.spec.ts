@@ -1,8 +1,8 @@
 import fs from 'node:fs';
-import { codeAbove, isOutdated } from '../../expressions/origin';
+import { placesIn } from '../../results/origin';
+import { fitsOf, originOutput, withOrigin } from '../../results/stored';
 import {
   textValue,
-  withOrigin,
   writeValue
 } from '../../expressions/storedvalue';
 import { valueText } from '../changes';
@@ -366,11 +366,9 @@ describe('results below changed code', () => {
     { prose = '', origins = true } = {}
   ) => {
     const first = code(`n = ${n}`);
-    const origin = origins ? codeAbove([first, first])[1].whole : undefined;
-    const valueOf = (key: string) => [
-      key,
-      withOrigin(writeValue(textValue(shown)), origin)
-    ];
+    const origin = { code: placesIn([first])[0].outputs.whole, files: {} };
+    const value = writeValue(textValue(shown));
+    const valueOf = (key: string) => [key, origins ? withOrigin(value, origin) : value];
     const source = `N is << n >>.\n\nEnd.${prose}`;
     const attachments = Object.fromEntries(
       source.match(/<<.*?>>/g)!.map(valueOf)
@@ -384,7 +382,7 @@ describe('results below changed code', () => {
   const valuesOf = (cells: ICell[]) =>
     Object.values(cells[1].attachments!).map(value => [
       valueText(value),
-      isOutdated(value, codeAbove(cells)[1])
+      fitsOf({ attachments: { value } }, placesIn(cells)[1]).includes(false)
     ]);
 
   test.each([true, false])(
@@ -399,6 +397,17 @@ describe('results below changed code', () => {
       expect(mergeCells(base, changed, rerun).notebook.cells).toEqual(changed);
     }
   );
+
+  test('outputs of neither code are outdated, and those of the merged code win', () => {
+    const ran = (a: number, b: number, shown = `${a + b}`) => {
+      const cells = [code(`a = ${a}`), code(`b = ${b}`), code('print(a + b)', printed(shown))];
+      const origin = { code: placesIn(cells)[2].outputs.whole, files: {} };
+      return cells.with(2, { ...cells[2], outputs: [...cells[2].outputs, originOutput(origin)] });
+    };
+    const fits = (cells: ICell[]) => fitsOf(cells[2], placesIn(cells)[2]);
+    expect(fits(mergeCells(ran(1, 1), ran(2, 1), ran(1, 5)).notebook.cells)).toEqual([false]);
+    expect(mergeCells(ran(1, 1), ran(1, 1, 'again'), ran(1, 5)).notebook.cells).toEqual(ran(1, 5));
+  });
 
   test.each([true, false])(
     'a value of the old code is outdated (origins: %s)',

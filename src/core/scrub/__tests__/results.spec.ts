@@ -1,7 +1,7 @@
-import { codeAbove, comesFrom } from '../../expressions/origin';
-import { withOrigin } from '../../expressions/storedvalue';
 import { cellsOf } from '../../notebook/cells';
 import { withoutResults } from '../../notebook/withoutresults';
+import { placesIn } from '../../results/origin';
+import { fitsOf, originOutput, withOrigin } from '../../results/stored';
 import { keep } from '../kept';
 import { pair, reattach } from '../reattach';
 import { code, notebook, scrub, stream, VALUE, widgets } from './samples';
@@ -98,10 +98,10 @@ test('normalizeMetadata makes two runs on two machines equal', () => {
 
 test('removing a tagged cell and putting it back outdate no value', () => {
   const above = [code('a', []), code('b', [], { tags: ['drop'] })];
-  const { whole } = codeAbove([...above, {}])[2];
+  const { whole } = placesIn(above)[1].outputs;
   const attachments = {
-    '<< x >>': withOrigin(VALUE, whole),
-    '<< y >>': withOrigin(VALUE, 'other')
+    '<< x >>': withOrigin(VALUE, { code: whole, files: {} }),
+    '<< y >>': withOrigin(VALUE, { code: 'other', files: {} })
   };
   const input = notebook([
     ...above,
@@ -109,12 +109,22 @@ test('removing a tagged cell and putting it back outdate no value', () => {
   ]);
   const current = (content): boolean[] => {
     const cells = cellsOf(content);
-    return Object.values(cells.at(-1)!.attachments as object).map(value =>
-      comesFrom(value, codeAbove(cells).at(-1)!)
-    );
+    return fitsOf(cells.at(-1)!, placesIn(cells).at(-1)!);
   };
   const layer = { removeTaggedCells: ['drop'], keepInlineValues: true };
   expect(current(scrub(input, layer).notebook)).toEqual([true, false]);
   expect(cellsOf(reopened(input, layer))).toHaveLength(3);
   expect(current(reopened(input, layer))).toEqual([true, false]);
+});
+
+test('the origin of outputs is scrubbed, kept and brought back with them', () => {
+  const cells = [code('b', [], { tags: ['drop'] }), code('a', [stream('1')])];
+  const origin = { code: placesIn(cells)[1].outputs.whole, files: { 'SECRET.csv': 'abc' } };
+  const input = notebook([cells[0], code('a', [stream('1'), originOutput(origin)])]);
+  const fits = (content): boolean[] => fitsOf(cellsOf(content).at(-1)!, placesIn(cellsOf(content)).at(-1)!);
+  const layer = { removeTaggedCells: ['drop'] };
+  expect(JSON.stringify(scrub(input, layer).notebook)).not.toContain('SECRET');
+  expect(fits(reopened(input, layer))).toEqual([true]);
+  expect(fits(scrub(input, { ...layer, keepOutputs: true }).notebook)).toEqual([true]);
+  expect(fits(reopened(input, { ...layer, keepOutputs: true }))).toEqual([true]);
 });
