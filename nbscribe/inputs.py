@@ -5,7 +5,13 @@ from itertools import islice
 from pathlib import Path
 from typing import Any
 
-from nbscribe.kernels.observer.digests import MAX_HASHED_MB, MAX_LISTED, digest_of, revision_of, split_name
+from nbscribe.kernels.observer.digests import (
+    MAX_HASHED_MB,
+    MAX_LISTED,
+    digest_of,
+    revision_of,
+    split_name,
+)
 
 MAX_NAMES = 1000
 MAX_HASHED_GB = 2

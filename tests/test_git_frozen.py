@@ -31,7 +31,10 @@ def test_a_frozen_copy_is_committed_whole(repository, capsys, rules, metadata, i
 def test_a_cell_that_is_kept_out_of_git_stays_out(repository):
     repository.write("nbscribe.toml", 'remove-tagged-cells = ["scratch"]')
     secret = {**code("password"), "metadata": {"tags": ["scratch"]}}
-    assert main(["freeze", str(repository.write("a.ipynb", notebook(code("a", "FIGURE"), secret)))]) == 0
+    assert (
+        main(["freeze", str(repository.write("a.ipynb", notebook(code("a", "FIGURE"), secret)))])
+        == 0
+    )
     repository.commit()
     staged = repository.staged("a.frozen.ipynb")
     assert (b"FIGURE" in staged, b"password" in staged) == (True, False)

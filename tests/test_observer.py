@@ -178,7 +178,9 @@ def test_a_run_records_the_files_of_each_result_and_render_checks_them(tmp_path,
     file = save(
         tmp_path / "a.ipynb",
         md("<< rows >> rows at << rate >>, in << title >>."),
-        code("import glob, json, helper\ntitle = 'T'\nout = str('out.txt')\nopen('.token').read();"),
+        code(
+            "import glob, json, helper\ntitle = 'T'\nout = str('out.txt')\nopen('.token').read();"
+        ),
         code("rows = sum(len(open(name).read()) for name in glob.glob('data/*.csv'))"),
         code("rate = json.load(open('rate.txt'))"),
         code("with open(out, 'w') as file:\n    file.write(str(rate))"),

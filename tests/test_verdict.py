@@ -127,7 +127,9 @@ def test_a_changed_file_outdates_and_a_missing_one_is_noted_once(tmp_path, capsy
     def told():
         status = main(["freeze", "--strict", str(file)])
         said = capsys.readouterr().err.splitlines()
-        return status, [it.removeprefix(f"{file}: ") for it in said if it.startswith(f"{file}: ")][:2]
+        return status, [it.removeprefix(f"{file}: ") for it in said if it.startswith(f"{file}: ")][
+            :2
+        ]
 
     assert told() == (0, [])
     data.write_text("2")

@@ -1,16 +1,8 @@
 import fs from 'node:fs';
 import { code, expect, md, test } from './support/fixtures';
+import { setSource } from './support/history';
 import type { Lab } from './support/lab';
-
-const count = (lab: Lab) => lab.panel.locator('.jp-nbscribe-staleCount');
-
-async function setSource(lab: Lab, index: number, source: string) {
-  await lab.inPanel(
-    ({ model }, [index, source]) =>
-      model!.cells.get(index).sharedModel.setSource(source),
-    [index, source] as const
-  );
-}
+import { count } from './support/results';
 
 function exportStrictly(lab: Lab): string {
   return lab.server.run(

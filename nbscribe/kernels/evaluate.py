@@ -20,13 +20,13 @@ from IPython.utils.capture import capture_output
 
 def main(request: str) -> None:
     task = json.loads(request)
-    results = ",".join(report(code, task["limit"]) for code in task["codes"])
+    results = ",".join(report(code, task["limit"], task.get("cell", "")) for code in task["codes"])
     publish_display_data({"application/vnd.nbscribe.results": f"[{results}]"})
 
 
-def report(code: str, limit: int) -> str:
+def report(code: str, limit: int, cell: str) -> str:
     try:
-        with observed(code):
+        with observed(code, cell):
             result = to_json({"displays": evaluate(code)})
     except (Exception, SystemExit) as error:
         result = to_json({"error": describe(error)})
@@ -34,7 +34,7 @@ def report(code: str, limit: int) -> str:
     return result if size <= limit else to_json({"tooLarge": {"size": size, "limit": limit}})
 
 
-def observed(code: str) -> ContextManager[None]:
+def observed(code: str, cell: str) -> ContextManager[None]:
     """The observer, if the kernel has one, notes what the expression reads."""
     package = sys.modules.get("_nbscribe_observer")
     if package is None:
@@ -45,7 +45,7 @@ def observed(code: str) -> ContextManager[None]:
         source, field = "", None
     spec = field[2] if field and "{" in field[2] else None
     followed: ContextManager[None] = package.observer.expression(
-        f"({source}\n)" + (f", f{spec!r}" if spec else "")
+        f"({source}\n)" + (f", f{spec!r}" if spec else ""), cell
     )
     return followed
 

@@ -40,7 +40,8 @@ export async function evaluate(
     language,
     codes,
     sizeLimit,
-    askedThisTick.has(kernel)
+    askedThisTick.has(kernel),
+    options.cellId
   );
   askedThisTick.add(kernel);
   queueMicrotask(() => askedThisTick.delete(kernel));
@@ -61,7 +62,7 @@ export async function evaluate(
 async function send(
   request: IKernelRequest,
   codes: readonly string[],
-  { kernel, runs, sizeLimit, cellId }: IEvaluation
+  { kernel, runs, sizeLimit }: IEvaluation
 ): Promise<Answer[] | Failure> {
   const outputs: JsonObject[] = [];
   let reply: JsonObject;
@@ -69,16 +70,12 @@ async function send(
   try {
     // Not `silent`: most kernels then publish no value, and ipykernel would let
     // the rest of Run All go on after an interrupt.
-    const future = kernel.requestExecute(
-      {
-        code: request.code,
-        store_history: false,
-        allow_stdin: false,
-        stop_on_error: request.guarded
-      },
-      true,
-      cellId && request.guarded ? { cellId } : {}
-    );
+    const future = kernel.requestExecute({
+      code: request.code,
+      store_history: false,
+      allow_stdin: false,
+      stop_on_error: request.guarded
+    });
     ran = runs.follow(future.msg, codes);
     future.onIOPub = ({ header, content }) => {
       outputs.push({ ...content, output_type: header.msg_type });

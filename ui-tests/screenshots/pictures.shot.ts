@@ -3,6 +3,7 @@ import fs from 'node:fs';
 import path from 'node:path';
 import { code, expect, md, test } from '../support/fixtures';
 import { editFile, repositoryOf } from '../support/git';
+import { createSales, update } from '../support/results';
 import { PROJECT } from '../support/server';
 
 const picture = (name: string) => path.join(PROJECT, `docs/images/${name}.png`);
@@ -37,6 +38,20 @@ test('the source of a cell beside what it shows', async ({ lab }) => {
   );
   await expect(lab.page.locator('mjx-container:visible')).toHaveCount(1);
   await lab.page.screenshot({ path: picture('tour') });
+});
+
+test('results after their data file has changed', async ({ lab, page }) => {
+  await page.setViewportSize({ width: 900, height: 760 });
+  await lab.command('application:toggle-left-area');
+  await createSales(lab);
+  await lab.runAll();
+  lab.write('region,units\nNorth,900\nSouth,100\n', 'sales.csv');
+  await lab.inPanel(({ model }) => model!.sharedModel.deleteCell(0));
+  await lab.select(0);
+  await lab.inPanel(({ content }) => content.scrollToItem(0));
+  await update(lab).hover();
+  await expect(lab.panel.getByText('It runs cell')).toBeVisible();
+  await lab.panel.screenshot({ path: picture('outdated') });
 });
 
 test('a conflict in its cell', async ({ lab, page }) => {

@@ -1,16 +1,23 @@
+import { setSource } from './history';
 import type { Lab } from './lab';
 import { code, md } from './notebooks';
 
 export const count = (lab: Lab) => lab.panel.locator('.jp-nbscribe-staleCount');
-export const update = (lab: Lab) => count(lab).getByRole('button', { name: 'Update Results' });
-export const notes = (lab: Lab) => lab.panel.locator('.jp-nbscribe-outdatedNote');
+export const update = (lab: Lab) =>
+  count(lab).getByRole('button', { name: 'Update Results' });
+export const notes = (lab: Lab) =>
+  lab.panel.locator('.jp-nbscribe-outdatedNote');
 
-export async function setSource(lab: Lab, index: number, change: (source: string) => string) {
-  const source = await lab.inPanel(({ model }, index) => model!.cells.get(index).sharedModel.getSource(), index);
-  await lab.inPanel(
-    ({ model }, [index, source]) => model!.cells.get(index).sharedModel.setSource(source),
-    [index, change(source)] as const
+export async function editSource(
+  lab: Lab,
+  index: number,
+  change: (source: string) => string
+) {
+  const source = await lab.inPanel(
+    ({ model }, index) => model!.cells.get(index).sharedModel.getSource(),
+    index
   );
+  await setSource(lab, index, change(source));
 }
 
 /** A small report with its summary on top, a data file, a table and a figure. */
@@ -19,9 +26,13 @@ export async function createSales(lab: Lab) {
   await lab.create([
     md('---\ntitle: Sales\n---'),
     md('We sold << total:, >> units. << best >> led (@tbl-units).'),
-    code('import pandas as pd\nsales = pd.read_csv("sales.csv", index_col="region")'),
+    code(
+      'import pandas as pd\nsales = pd.read_csv("sales.csv", index_col="region")'
+    ),
     code('total = sales.units.sum()\nbest = sales.units.idxmax()'),
     code('#| label: tbl-units\n#| tbl-cap: Units by region\nsales'),
-    code('#| fig-cap: The same as bars\nsales.plot.barh(color="steelblue", figsize=(5, 1.5));')
+    code(
+      '#| fig-cap: The same as bars\nsales.plot.barh(color="steelblue", figsize=(5, 1.5));'
+    )
   ]);
 }

@@ -2,7 +2,8 @@
 
 A record names each by its path from the notebook's folder, with forward slashes: `data/a.csv`
 is a file, `data/` is the list of what that folder holds, and `data//*.csv` is the part of that
-list which matches a pattern. `data///*.csv` also covers what those files hold. The notebook's own folder is `./`.
+list which matches a pattern. `data///*.csv` also covers what those files hold. The notebook's
+own folder is `./`.
 """
 
 from __future__ import annotations

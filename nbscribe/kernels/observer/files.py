@@ -13,6 +13,7 @@ import re
 import site
 import sys
 import tempfile
+import threading
 from collections import Counter
 from contextlib import suppress
 from itertools import islice
@@ -37,6 +38,8 @@ _SYSTEM = ("/usr", "/etc", "/proc", "/sys", "/dev", "/lib", "/var", "/System", "
 _CACHES = ("site-packages", "dist-packages", "node_modules", "AppData", "Caches")
 _FILE_NAME = re.compile(r"[\w~*./\\-]*[\w*]\.[A-Za-z]\w{0,7}\b")
 _MAX_CANDIDATES = 200
+#: These open files in native code, so a pattern in the cell may be all that tells which.
+_NATIVE_READERS = ("polars", "duckdb", "pyarrow", "h5py", "netCDF4", "xarray", "geopandas", "cv2")
 
 
 class _Module(NamedTuple):
@@ -61,6 +64,7 @@ class Files:
         self._scanned: set[str] = set()
         self._databases: set[str] = set()
         self._is_watching = False
+        self._thread = threading.local()
         self._reset()
         self._find_modules()
         for module in self._modules.values():
@@ -78,8 +82,8 @@ class Files:
 
     def begin(self, run: Run) -> None:
         self._reset()
-        self._named = {name: revision_of(self._path(name)) for name in self._candidates(run)}
-        self._named.update((name, revision_of(self._path(name))) for name in self._databases)
+        for name in self._candidates(run) | self._databases:
+            self._named[name] = revision_of(self._path(name))
         self._is_watching = True
 
     def stop(self) -> None:
@@ -109,13 +113,14 @@ class Files:
 
     def on_audit(self, event: str, arguments: tuple[Any, ...]) -> None:
         """Python calls this for each `id()` and much else, so it must be quick to say no."""
-        if event in _EVENTS and self._is_watching:
-            self._is_watching = False
+        # Noting an event raises more, in whichever of the cell's threads it is.
+        if event in _EVENTS and self._is_watching and not hasattr(self._thread, "is_noting"):
+            self._thread.is_noting = True
             try:
                 with suppress(Exception):
                     self._note(event, arguments)
             finally:
-                self._is_watching = True
+                del self._thread.is_noting
 
     def _reset(self) -> None:
         #: What each file that was opened for reading, and each listed folder, was like then.
@@ -211,10 +216,9 @@ class Files:
                 digests = {file: self._digest(file) for file in files}
                 imports = _imports_of(self._path(name), members.get("__package__") or "")
                 self._modules[module] = _Module(_spec_of(module), imports, digests)
-            elif "__path__" in members and not members.get("__file__"):
+            elif not members.get("__file__") and any(map(self._name, members.get("__path__", ()))):
                 # A folder with no `__init__.py`, which leads to the modules in it.
-                if any(map(self._name, members["__path__"])):
-                    self._modules[module] = _Module(_spec_of(module), set(), {})
+                self._modules[module] = _Module(_spec_of(module), set(), {})
 
     def _candidates(self, run: Run) -> set[str]:
         """The files that the run's texts may name. Polars and its like open files unseen."""
@@ -252,9 +256,6 @@ class Files:
 
     def _digest(self, name: str) -> str:
         return digest_of(self._folder, name) or ABSENT
-
-
-_NATIVE_READERS = ("polars", "duckdb", "pyarrow", "h5py", "netCDF4", "xarray", "geopandas", "cv2")
 
 
 def _frames() -> Iterator[Any]:

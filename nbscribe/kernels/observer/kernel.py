@@ -66,12 +66,12 @@ class Observer:
         )
 
     @contextmanager
-    def expression(self, code: str) -> Iterator[None]:
-        """Follow the evaluation of one expression, as a run of the cell that the request names."""
+    def expression(self, code: str, cell: str) -> Iterator[None]:
+        """Follow the evaluation of one expression, as a run of its own."""
         if not self._is_on:
             yield
             return
-        self._begin(self._cell, code, is_expression=True)
+        self._begin(cell, code, is_expression=True)
         try:
             yield
         finally:

@@ -19,7 +19,7 @@ _CONSTANT_TYPES = {
     *("method_descriptor", "wrapper_descriptor"),
 }
 _DRAWING_PACKAGES = ("matplotlib", "seaborn", "mpl_toolkits")
-#: Their objects lead to half the process. Code that only looks at them does not change them.
+#: Their objects lead to half the process, or are native. Merely using one does not change it.
 _UNSEEN_PACKAGES = ("ipykernel", *_DRAWING_PACKAGES, "ipywidgets", "logging", "polars")
 _CHUNK_BYTES = 4_000_000
 
@@ -42,9 +42,10 @@ def look_into_library(walk: Walk, item: Any) -> bool:
     elif package in _UNSEEN_PACKAGES:
         walk.is_seen = False
         walk.add_part(item)
-        # A figure changes with any of its parts.
-        if package in _DRAWING_PACKAGES and (figure := getattr(item, "figure", None)) is not None:
-            walk.add_part(figure)
+        if package in _DRAWING_PACKAGES:
+            # A figure changes with any of its parts.
+            walk.add_part(getattr(item, "figure", None) or item)
+            walk.sight.is_drawing = True
     elif package == "numpy":
         return _numpy(walk, item)
     elif package == "pandas":

@@ -222,7 +222,8 @@ class Names:
             checked.add(name)
             old, sight = before[name], self._sight(name, run)
             is_costly = sight.digest is None or sight.work > _CHEAP
-            is_safe = run.only_looks and is_costly and not sight.is_active
+            is_touched = sight.is_active or (sight.is_drawing and run.calls - {"display"})
+            is_safe = run.only_looks and is_costly and not is_touched
             if is_safe or not (sight.is_mutable or name in run.may_bind):
                 continue
             can_tell = sight.digest is not None and sight.work <= run.budget + _CHEAP
@@ -271,7 +272,7 @@ class Names:
 def _content(sight: Sight, token: str) -> str:
     """`!` has code of the notebook, `?` changes when it is used, `+` is mutable, and `=` is not."""
     has_code = sight.functions or sight.methods
-    is_consumed = sight.digest is None and sight.is_active
+    is_consumed = sight.digest is None and (sight.is_active or sight.is_drawing)
     sign = "!" if has_code else "?" if is_consumed else "+" if sight.is_mutable else "="
     return sign + (sight.digest or short_digest(token))
 

@@ -10,12 +10,12 @@ import locale
 import os
 import re
 import sys
-from typing import Any, Callable, Iterator
+from typing import Any, Callable, Dict, Iterator
 
 from .run import LOOSE, SHOWN, STRICT, Run, short_digest
 from .sight import look
 
-Values = dict  # type: ignore[type-arg]
+Values = Dict[str, Any]
 
 _ABSENT = object()
 _SETTER = re.compile(r"^set|^use$|^rc|^reset|^update$|^chdir$|^load_|ptions|ontext|theme|magic")

@@ -25,9 +25,10 @@ UNOBSERVED = "*"
 BUDGET = 50_000_000
 
 #: In any other package, a function with a harmless name may do anything.
-_FAMILIAR = frozenset(
-    "builtins collections datetime math pathlib time IPython numpy pandas polars matplotlib".split()
-)
+_FAMILIAR = {
+    *("builtins", "collections", "datetime", "math", "pathlib", "time"),
+    *("IPython", "numpy", "pandas", "polars", "matplotlib"),
+}
 
 
 class Run:

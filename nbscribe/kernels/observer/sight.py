@@ -20,6 +20,8 @@ from .libraries import look_into_library
 _PER_OBJECT = 2500
 _PER_ATOM = 100
 _PER_BYTE = 0.8
+#: Each look gets this beyond its budget, so that a small object is always seen.
+_ALLOWANCE = 1_000_000
 
 _CHUNK = 4096
 _MAX_CHUNK_BYTES = 4_000_000
@@ -43,6 +45,8 @@ class Sight:
     work: float = 0
     #: Whether using it may change it even if the code only looks, as with a generator.
     is_active: bool = False
+    #: Whether any call may change it, as `plot` does a figure.
+    is_drawing: bool = False
     #: The identities of what is mutable in it, which tell aliases and views.
     parts: set[int] = field(default_factory=set)
     #: The same for memory that pandas copies before it writes to it.
@@ -79,7 +83,7 @@ class Walk:
     def __init__(self, budget: float) -> None:
         self.sight = Sight()
         self.is_seen = True
-        self._budget = budget
+        self._budget = budget + _ALLOWANCE
         self._hash = hashlib.sha1()
         self._pending: list[Iterator[object]] = []
         self._visited: dict[int, int] = {}
@@ -96,7 +100,7 @@ class Walk:
                 continue
             self.sight.work += _PER_OBJECT
             self._behind += not self.is_seen and self.sight.is_active
-            if self.sight.work > self._budget + 400 * _PER_OBJECT or self._behind > _MAX_BEHIND:
+            if self.sight.work > self._budget or self._behind > _MAX_BEHIND:
                 self.is_seen = self.sight.has_all_parts = False
                 break
             self._visit(item)
@@ -112,7 +116,7 @@ class Walk:
     def affords(self, size: int = 0, atoms: int = 0) -> bool:
         """Pay for this much, or else give up the digest and go on for the parts alone."""
         work = size * _PER_BYTE + atoms * _PER_ATOM
-        self.is_seen &= self.sight.work + work <= self._budget + 400 * _PER_OBJECT
+        self.is_seen &= self.sight.work + work <= self._budget
         self.sight.work += work if self.is_seen else 0
         return self.is_seen
 
@@ -135,8 +139,8 @@ class Walk:
         else:
             self.sight.has_all_parts = False
 
-    def add_text(self, text: str) -> None:
-        if len(self.sight.texts) < 50 and len(text) < 500:
+    def add_text(self, text: object) -> None:
+        if type(text) is str and len(self.sight.texts) < 50 and len(text) < 500:
             self.sight.texts.append(text)
 
     def is_new(self, item: object) -> bool:
@@ -161,9 +165,9 @@ class Walk:
                 yield from chunk
             elif self.affords(size, atoms - len(chunk) * (len(chunk) == _CHUNK)):
                 # Version 2 does not record which equal values are one object.
-                self.feed_bytes(marshal.dumps(chunk, 2))  # type: ignore[arg-type]
-                if len(chunk) < 50:
-                    [self.add_text(item) for item in chunk if type(item) is str]
+                self.feed_bytes(marshal.dumps(chunk, 2))
+                for item in chunk[:50]:
+                    self.add_text(item)
             else:
                 self.sight.has_all_parts = False
                 return
@@ -201,8 +205,7 @@ class Walk:
 
     def _atom(self, item: Any) -> None:
         size = length_hint(item)
-        if type(item) is str:
-            self.add_text(item)
+        self.add_text(item)
         if size < _MAX_CHUNK_BYTES and self.affords(size):
             self.feed_bytes(marshal.dumps(item, 2))
         elif self.affords(size):
@@ -282,7 +285,7 @@ class Walk:
         if defaultdict in bases:
             self.descend([vars(defaultdict)["default_factory"].__get__(item)])
         for base in {str, int, float, bytes}.intersection(bases):
-            self.descend(base.__getnewargs__(item))
+            self.descend(vars(base)["__getnewargs__"](item))
         return None
 
     def _cached(self, function: Any) -> None:

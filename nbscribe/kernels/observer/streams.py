@@ -15,11 +15,13 @@ from .run import LOOSE, Run, short_digest
 from .syntax import Effect
 
 #: All that a call into these leaves behind is seen in some other way, or changes no result.
-_OPEN_BOOKS = frozenset(
-    "builtins __main__ IPython ipywidgets matplotlib seaborn pandas numpy random decimal locale "
-    "os posix nt sys time shutil pathlib json csv pickle _pickle gc heapq _heapq bisect _bisect "
-    "warnings _warnings logging importlib subprocess nbscribe".split()
-)
+_OPEN_BOOKS = {
+    *("builtins", "__main__", "IPython", "ipykernel", "ipywidgets", "nbscribe"),
+    *("matplotlib", "seaborn", "pandas", "numpy", "random", "decimal", "locale"),
+    *("os", "posix", "nt", "sys", "time", "shutil", "pathlib", "subprocess", "importlib", "gc"),
+    *("json", "csv", "pickle", "_pickle", "heapq", "_heapq", "bisect", "_bisect"),
+    *("warnings", "_warnings", "logging"),
+}
 _SETTER = re.compile(r"seed|^set_|^use$|^config")
 
 

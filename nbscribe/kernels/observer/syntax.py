@@ -8,7 +8,7 @@ import re
 from contextlib import suppress
 from dataclasses import dataclass, field
 from types import CodeType
-from typing import Iterable, NamedTuple
+from typing import Any, Iterable, NamedTuple
 
 _WORD = re.compile(r"[^\W\d]\w*")
 _QUOTED_NAME = re.compile(r"(?:^|[^\w.])[@$]([^\W\d]\w*)")
@@ -243,7 +243,7 @@ class _Scanner(ast.NodeVisitor):
 
     visit_AsyncFor = visit_For
 
-    def visit_Try(self, node: ast.Try) -> None:
+    def visit_Try(self, node: Any) -> None:
         self._either([*node.body, *node.orelse], *([handler] for handler in node.handlers))
         self.block(node.finalbody)
 

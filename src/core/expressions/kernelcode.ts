@@ -32,19 +32,21 @@ export interface IKernelRequest {
  *
  * @param limit The largest value, in bytes.
  * @param isFollowUp Whether they go right behind others, which bring the helper along.
+ * @param cell The id of the cell that they are in, for the observer.
  */
 export function buildRequests(
   language: string,
   codes: readonly string[],
   limit: number,
-  isFollowUp = false
+  isFollowUp = false,
+  cell?: string
 ): IKernelRequest[] {
   const row = LANGUAGES.get(language.toLowerCase());
   if (row?.helper) {
     // A JSON string is a string literal in the helpers' languages too.
     const code = fill(row.template, {
       helper: JSON.stringify(isFollowUp && row.keepsHelper ? '' : row.helper),
-      request: JSON.stringify(JSON.stringify({ codes, limit }))
+      request: JSON.stringify(JSON.stringify({ codes, limit, cell }))
     });
     return [{ code, count: codes.length, guarded: true }];
   }

@@ -23,7 +23,8 @@ const UNFOLLOWED = new Set([
 const PADDING =
   /("""(?:[^\\]|\\[^])*?"""|'''(?:[^\\]|\\[^])*?'''|"(?:[^"\\\n]|\\[^])*"|'(?:[^'\\\n]|\\[^])*'|\n[ \t]*(?:[\w, ]+= *)?[%!].*|\\\n)|\n[ \t]*(?:#.*)?(?=\n|$)|[ \t]*#.*|[ \t]+(?=\n)/g;
 /** From Python 3.12 on, a field of an f-string may hold the string's own quotes. */
-const NESTED_QUOTES = /\b[fr]*f[fr]*(["'])(?:(?!\1)[^\n])*\{(?:(?!\1)[^}\n])*\1/i;
+const NESTED_QUOTES =
+  /\b[fr]*f[fr]*(["'])(?:(?!\1)[^\n])*\{(?:(?!\1)[^}\n])*\1/i;
 const OTHER_LANGUAGE = /^\s*%%(?!time\b|capture\b)/;
 const MAX_LENGTH = 100_000;
 const MAX_REMEMBERED = 30_000;
@@ -88,7 +89,11 @@ export class CodeReader {
   private _outlines = new Map<string, ICodeOutline>();
 }
 
-function remembered<T>(known: Map<string, T>, source: string, make: () => T): T {
+function remembered<T>(
+  known: Map<string, T>,
+  source: string,
+  make: () => T
+): T {
   const result = known.get(source) ?? make();
   if (known.size >= MAX_REMEMBERED) {
     known.clear();
@@ -119,7 +124,10 @@ function outlinePython(code: string): ICodeOutline {
       if (name === 'VariableName') {
         names.add(text(node));
         isWild ||= DYNAMIC.has(text(node));
-        if (/^(inplace|out)$/.test(text(node)) && node.parent?.name === 'ArgList') {
+        if (
+          /^(inplace|out)$/.test(text(node)) &&
+          node.parent?.name === 'ArgList'
+        ) {
           acts.add(`${text(node.parent.prevSibling ?? node)} in place`);
         }
       } else if (name === 'CallExpression' || name === 'Decorator') {

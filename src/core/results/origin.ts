@@ -23,7 +23,6 @@ const FRONT_MATTER =
   /^\s*---[ \t]*\r?\n([^]*?\n)(?:---|\.\.\.)[ \t]*(?:\r?\n|$)/;
 const EXECUTE = /^execute:([^\n]*\n(?:[ \t#][^\n]*\n|\r?\n)*)/m;
 
-
 /** What was typed in a cell. Its code is digested once for each such object. */
 export interface ITypedCell {
   readonly type: string;
@@ -86,9 +85,17 @@ export function frontMatterOf(cells: readonly ITypedCell[]): string {
 }
 
 /** What the front matter says of an option under `execute:`. */
-export function executeFlag(cells: readonly ITypedCell[], name: 'eval' | 'error'): boolean | undefined {
-  const option = new RegExp(`(?:^[ \\t]+|[{,][ \\t]*)${name}:[ \\t]*["']?(\\w+)`, 'm');
-  return readFlag(option.exec(EXECUTE.exec(frontMatterOf(cells))?.[1] ?? '')?.[1]);
+export function executeFlag(
+  cells: readonly ITypedCell[],
+  name: 'eval' | 'error'
+): boolean | undefined {
+  const option = new RegExp(
+    `(?:^[ \\t]+|[{,][ \\t]*)${name}:[ \\t]*["']?(\\w+)`,
+    'm'
+  );
+  return readFlag(
+    option.exec(EXECUTE.exec(frontMatterOf(cells))?.[1] ?? '')?.[1]
+  );
 }
 
 export function placesOf(cells: readonly ITypedCell[]): IPlace[] {
@@ -108,7 +115,10 @@ export function placesOf(cells: readonly ITypedCell[]): IPlace[] {
   });
   return places.map(({ isSummary, ...place }) => {
     const inPlace = isSummary ? place.above.whole : undefined;
-    return { ...place, prose: place.isLast ? { ...next, inPlace } : place.outputs };
+    return {
+      ...place,
+      prose: place.isLast ? { ...next, inPlace } : place.outputs
+    };
   });
 }
 
@@ -119,7 +129,9 @@ export function placesIn(cells: readonly JsonObject[]): IPlace[] {
 
 /** Whether a result with this origin comes from the code at a place. */
 export function accepts(place: ICodeAbove, code: string): boolean {
-  return code === place.whole || code === place.headless || code === place.inPlace;
+  return (
+    code === place.whole || code === place.headless || code === place.inPlace
+  );
 }
 
 /** A code cell as a link in the chain of digests, with the last step that was taken over it. */

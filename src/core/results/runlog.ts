@@ -200,7 +200,11 @@ export class RunLog {
     const reads = new Map<string, IRead>();
     for (const [thing, read] of Object.entries(objectOf(told.reads) as Told)) {
       const [fingerprint, by, mode] = read;
-      if (thing === UNOBSERVED && mode === Mode.strict && !this._held.get(thing)) {
+      if (
+        thing === UNOBSERVED &&
+        mode === Mode.strict &&
+        !this._held.get(thing)
+      ) {
         // The kernel has names from runs that this page knows nothing of.
         this._held.set(thing, this._options.newToken());
       }

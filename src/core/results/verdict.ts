@@ -68,7 +68,10 @@ export interface IVerdict {
   readonly failure?: IReason;
 }
 
-export interface IJudgeOptions extends Omit<Walk.IOptions, 'surroundings' | 'allowsErrors'> {
+export interface IJudgeOptions extends Omit<
+  Walk.IOptions,
+  'surroundings' | 'allowsErrors'
+> {
   ledger: Ledger;
   digestOf: ISurroundings['digestOf'];
 }

@@ -180,7 +180,10 @@ export class Walk {
 
   /** Whether a run from the top goes on after this cell has failed. */
   private _mayFail({ source, tags }: ITypedCell): boolean {
-    return tags.includes('raises-exception') || (optionFlag(source, 'error') ?? this._options.allowsErrors);
+    return (
+      tags.includes('raises-exception') ||
+      (optionFlag(source, 'error') ?? this._options.allowsErrors)
+    );
   }
 
   private _doubt(
@@ -207,4 +210,3 @@ export namespace Walk {
     isObserving: boolean;
   }
 }
-

@@ -34,7 +34,7 @@ export class OutdatedCount implements IDisposable {
     this._node.append(this._next, this._run, this._plan);
     values.results.changed.connect(this._schedule, this);
     values.trust?.changed.connect(this._schedule, this);
-    updater.changed.connect(this._schedule, this);
+    updater.changed.connect(this._update, this);
     this._schedule();
   }
 

@@ -193,7 +193,7 @@ export class KernelRuns implements IDisposable {
     metadata
   }: KernelMessage.IExecuteRequestMsg): void {
     const cell = typeof metadata.cellId === 'string' ? metadata.cellId : '';
-    if (content.silent || this._listeners.has(header.msg_id)) {
+    if (content.silent) {
       return;
     }
     this._listeners.set(header.msg_id, reply => {

@@ -1,8 +1,5 @@
 import { withOrigin } from '../../results/stored';
-import {
-  textValue,
-  writeValue
-} from '../../expressions/storedvalue';
+import { textValue, writeValue } from '../../expressions/storedvalue';
 import type { ICell } from '../../notebook/value';
 import { compareCells, isUnchanged } from '../compare';
 import { changedValues, valueText } from '../changes';
@@ -139,7 +136,10 @@ it('neither a new origin nor the time of a run is a change', () => {
     cell('<< n >>', {
       metadata: { execution: { started: origin } },
       attachments: {
-        '<< n >>': withOrigin(writeValue(textValue(text)), { code: origin, files: {} })
+        '<< n >>': withOrigin(writeValue(textValue(text)), {
+          code: origin,
+          files: {}
+        })
       }
     })
   ];

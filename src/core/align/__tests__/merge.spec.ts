@@ -1,10 +1,7 @@
 import fs from 'node:fs';
 import { placesIn } from '../../results/origin';
 import { fitsOf, originOutput, withOrigin } from '../../results/stored';
-import {
-  textValue,
-  writeValue
-} from '../../expressions/storedvalue';
+import { textValue, writeValue } from '../../expressions/storedvalue';
 import { valueText } from '../changes';
 import { findExpressions } from '../../expressions/tokenizer';
 import type { ICell } from '../../notebook/value';
@@ -368,7 +365,10 @@ describe('results below changed code', () => {
     const first = code(`n = ${n}`);
     const origin = { code: placesIn([first])[0].outputs.whole, files: {} };
     const value = writeValue(textValue(shown));
-    const valueOf = (key: string) => [key, origins ? withOrigin(value, origin) : value];
+    const valueOf = (key: string) => [
+      key,
+      origins ? withOrigin(value, origin) : value
+    ];
     const source = `N is << n >>.\n\nEnd.${prose}`;
     const attachments = Object.fromEntries(
       source.match(/<<.*?>>/g)!.map(valueOf)
@@ -400,13 +400,24 @@ describe('results below changed code', () => {
 
   test('outputs of neither code are outdated, and those of the merged code win', () => {
     const ran = (a: number, b: number, shown = `${a + b}`) => {
-      const cells = [code(`a = ${a}`), code(`b = ${b}`), code('print(a + b)', printed(shown))];
+      const cells = [
+        code(`a = ${a}`),
+        code(`b = ${b}`),
+        code('print(a + b)', printed(shown))
+      ];
       const origin = { code: placesIn(cells)[2].outputs.whole, files: {} };
-      return cells.with(2, { ...cells[2], outputs: [...cells[2].outputs, originOutput(origin)] });
+      return cells.with(2, {
+        ...cells[2],
+        outputs: [...cells[2].outputs, originOutput(origin)]
+      });
     };
     const fits = (cells: ICell[]) => fitsOf(cells[2], placesIn(cells)[2]);
-    expect(fits(mergeCells(ran(1, 1), ran(2, 1), ran(1, 5)).notebook.cells)).toEqual([false]);
-    expect(mergeCells(ran(1, 1), ran(1, 1, 'again'), ran(1, 5)).notebook.cells).toEqual(ran(1, 5));
+    expect(
+      fits(mergeCells(ran(1, 1), ran(2, 1), ran(1, 5)).notebook.cells)
+    ).toEqual([false]);
+    expect(
+      mergeCells(ran(1, 1), ran(1, 1, 'again'), ran(1, 5)).notebook.cells
+    ).toEqual(ran(1, 5));
   });
 
   test.each([true, false])(

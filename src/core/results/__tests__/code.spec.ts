@@ -40,15 +40,27 @@ it.each([
   ['def f(a):\n    b = a\nclass C: pass', 'f C', ''],
   ['print(len(df), df.head().describe())', '', ''],
   ['df["a"] = 1; n += 1', 'n', 'df["a"] =|n +='],
-  ['xs.append(y := 1); df.dropna(inplace=True)', 'y', 'xs.append()|df.dropna in place']
+  [
+    'xs.append(y := 1); df.dropna(inplace=True)',
+    'y',
+    'xs.append()|df.dropna in place'
+  ]
 ])('finds what %j binds and does', (source, binds, acts) => {
   const outline = python.outline(source);
-  expect([[...outline.binds].join(' '), [...outline.acts].join('|'), outline.isWild]).toEqual([binds, acts, false]);
+  expect([
+    [...outline.binds].join(' '),
+    [...outline.acts].join('|'),
+    outline.isWild
+  ]).toEqual([binds, acts, false]);
 });
 
-it.each(['%run a.py', 'x = !ls', 'exec(s)', 'from m import *', 'def f():\n    global x', 'x = ('])(
-  'takes %j to be able to do anything',
-  source => {
-    expect(python.outline(source).isWild).toBe(true);
-  }
-);
+it.each([
+  '%run a.py',
+  'x = !ls',
+  'exec(s)',
+  'from m import *',
+  'def f():\n    global x',
+  'x = ('
+])('takes %j to be able to do anything', source => {
+  expect(python.outline(source).isWild).toBe(true);
+});

@@ -14,11 +14,21 @@ class Notebook {
     newToken: () => String(++tokens)
   });
   value;
-  typed = ['a', 'b', 't', 'c'].map(id => ({ id, source: id === 't' ? TEXT : id, type: id === 't' ? 'markdown' : 'code', tags: [] }));
+  typed = ['a', 'b', 't', 'c'].map(id => ({
+    id,
+    source: id === 't' ? TEXT : id,
+    type: id === 't' ? 'markdown' : 'code',
+    tags: []
+  }));
 
   get cells() {
     const values = ({ id }) => new Map(id === 't' ? [[TEXT, this.value]] : []);
-    return this.typed.map(typed => ({ typed, count: 1, hasOutputs: false, values: values(typed) }));
+    return this.typed.map(typed => ({
+      typed,
+      count: 1,
+      hasOutputs: false,
+      values: values(typed)
+    }));
   }
 
   /** A capital stands for a cell that fails, and `-` for code in a console. */
@@ -26,10 +36,17 @@ class Notebook {
     for (const id of ids) {
       if (id === 't') {
         const [run] = this.tracker.log.addExpressions(['x']);
-        this.tracker.offer(id, TEXT, { value: writeValue(textValue(shown)), run });
+        this.tracker.offer(id, TEXT, {
+          value: writeValue(textValue(shown)),
+          run
+        });
       } else {
         const cell = id === '-' ? '' : id.toLowerCase();
-        this.tracker.log.addCell({ cell, source: cell, hasFailed: id !== id.toLowerCase() });
+        this.tracker.log.addCell({
+          cell,
+          source: cell,
+          hasFailed: id !== id.toLowerCase()
+        });
       }
       for (const write of this.tracker.judge(this.cells).writes) {
         this.value = write.value;
@@ -63,7 +80,10 @@ it.each([
 
 it('keeps a current value when code below it has run first', () => {
   const notebook = new Notebook().run('abtc', 'right').run('t', 'wrong');
-  expect([notebook.value['text/plain'], notebook.reason]).toEqual(['right', undefined]);
+  expect([notebook.value['text/plain'], notebook.reason]).toEqual([
+    'right',
+    undefined
+  ]);
 });
 
 it('plans a run from the top', () => {
@@ -73,6 +93,8 @@ it('plans a run from the top', () => {
 
 it('tells a reloaded page what has run', () => {
   const reloaded = new Notebook();
-  reloaded.tracker.log.fromJSON(JSON.parse(JSON.stringify(new Notebook().run('ab').tracker.log)));
+  reloaded.tracker.log.fromJSON(
+    JSON.parse(JSON.stringify(new Notebook().run('ab').tracker.log))
+  );
   expect(reloaded.run('t').reason).toBeUndefined();
 });

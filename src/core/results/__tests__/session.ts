@@ -122,14 +122,18 @@ export class Session {
     this.cells = this.cells.filter(it => it.typed.id !== id);
   }
 
-  /** Run code as a console would, and give what it shows. */
+  /** Run code that is no cell, and give what it shows. */
+  async execute(code: string) {
+    return shownBy((await this._call('execute', { code }, {})).outputs);
+  }
+
+  /** The same, with the page hearing of it as of a console. */
   async console(code: string) {
-    const { outputs } = await this._call('execute', { code }, {});
+    await this.execute(code);
     if (!this.options.observes) {
       this.tracker.log.addCell({ cell: '', source: code, hasFailed: false });
     }
     await this.catchUp();
-    return shownBy(outputs);
   }
 
   /** Gives whether it succeeded. */
@@ -261,13 +265,21 @@ export class Session {
       const isIt = (it: { cell: number; key: string }) =>
         it.cell === at && it.key === key;
       const right = withoutNoise(fresh.shown[index]);
- // Run All would stop before it, so a mark is due even if it would come out the same.
- const isPastFailure = index > fresh.failures[0];
+      // Run All would stop before it, so a mark is due even if it would come out the same.
+      const isPastFailure = index > fresh.failures[0];
       const { id } = this.cells[at].typed;
       const reason = outdated.find(isIt)?.reason;
       return shown === undefined
         ? []
-        : { id, key, shown, right, isPastFailure, reason, isRefused: exported.some(isIt) };
+        : {
+            id,
+            key,
+            shown,
+            right,
+            isPastFailure,
+            reason,
+            isRefused: exported.some(isIt)
+          };
     });
   }
 
@@ -277,11 +289,11 @@ export class Session {
       ({ text }) => texts?.includes(text) ?? true
     );
     const codes = found.map(({ code }) => code);
-    const [request] = buildRequests('python', codes, LIMIT);
+    const [request] = buildRequests('python', codes, LIMIT, false, id);
     const { outputs, reply } = await this._call(
       'execute',
       { code: request.code, store_history: false },
-      { cellId: id }
+      {}
     );
     const runs = this.tracker.log.addExpressions(codes, reportIn(reply));
     readResults(request, outputs, reply, LIMIT)!.forEach((value, at) =>
@@ -344,9 +356,8 @@ export class Session {
       env: { ...process.env, PYTHONHASHSEED: '0', PYTHONDONTWRITEBYTECODE: '1' }
     }
   );
-  private _answers = readline
-    .createInterface(this._bridge.stdout)
-    [Symbol.asyncIterator]();
+  private _lines = readline.createInterface(this._bridge.stdout);
+  private _answers = this._lines[Symbol.asyncIterator]();
 }
 
 function shownBy(outputs): string {

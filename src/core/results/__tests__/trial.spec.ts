@@ -17,7 +17,9 @@ it.each([1, 2, 4, 10])(
 it(
   'in a kernel that is not observed',
   async () => {
-    const { faults, wrong } = await runTrial(generated(4), 4, 15, { observes: false });
+    const { faults, wrong } = await runTrial(generated(4), 4, 15, {
+      observes: false
+    });
     expect(faults.join('\n\n')).toBe('');
     expect(wrong).toBeGreaterThan(0);
   },
@@ -28,7 +30,11 @@ it(
 (CORPUS ? it : it.skip).each(BORROWED.slice(0, 2))(
   'in %s',
   async name => {
-    const { faults, wrong } = await runTrial(borrowed(`${CORPUS}/${name}`), 2, 15);
+    const { faults, wrong } = await runTrial(
+      borrowed(`${CORPUS}/${name}`),
+      2,
+      15
+    );
     expect(faults.join('\n\n')).toBe('');
     expect(wrong).toBeGreaterThan(0);
   },

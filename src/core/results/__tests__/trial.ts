@@ -12,21 +12,70 @@ export function seeded(seed: number): Random {
   };
 }
 
-const pick = <T>(random: Random, items: readonly T[]) => items[random(items.length)];
+const pick = <T>(random: Random, items: readonly T[]) =>
+  items[random(items.length)];
 
 /** `N`, `L`, `D`, `A` and `F` stand for a number, a list, a frame, an array and a function. */
 const MAKERS = {
-  N: ['N = #', 'N = N + #', 'N = sum(L)', 'N = len(D)', 'N = int(D.v.sum())', 'N = F(#)', 'N = random.randrange(99)', "N = len(D.query('v > @N'))", 'N = int(A.sum())', "N = int(open('n.txt').read())"],
-  L: ['L = [#, #]', 'L = L', 'L = L + [N]', 'L = sorted(L)', 'L = [x * N for x in L]', 'L = D.v.tolist()'],
-  D: ["D = pd.read_csv('t#.csv')", 'D = D[D.v > #]', 'D = D', 'D = D.assign(v=D.v + N)', "D = pd.DataFrame({'v': L})"],
+  N: [
+    'N = #',
+    'N = N + #',
+    'N = sum(L)',
+    'N = len(D)',
+    'N = int(D.v.sum())',
+    'N = F(#)',
+    'N = random.randrange(99)',
+    "N = len(D.query('v > @N'))",
+    'N = int(A.sum())',
+    "N = int(open('n.txt').read())"
+  ],
+  L: [
+    'L = [#, #]',
+    'L = L',
+    'L = L + [N]',
+    'L = sorted(L)',
+    'L = [x * N for x in L]',
+    'L = D.v.tolist()'
+  ],
+  D: [
+    "D = pd.read_csv('t#.csv')",
+    'D = D[D.v > #]',
+    'D = D',
+    'D = D.assign(v=D.v + N)',
+    "D = pd.DataFrame({'v': L})"
+  ],
   A: ['A = np.arange(#, 12)', 'A = A[1:]', 'A = A * N'],
-  F: ['def F(x):\n    return x * #', 'def F(x):\n    return x + N', 'F = lambda x: x + len(L)']
+  F: [
+    'def F(x):\n    return x * #',
+    'def F(x):\n    return x + N',
+    'F = lambda x: x + len(L)'
+  ]
 };
-const CHANGERS = ['L.append(#)', 'N += #', "D['v'] *= 2", "D.loc[D.v > #, 'v'] = N", 'A += #', 'A[-1:] = N', 'if N > #:\n    L.append(N)', 'for x in L:\n    N = x', 'random.seed(#)', "pd.set_option('display.precision', #)"];
-const LOOKERS = ['print(N)', 'print(L)', 'D.head(#)', 'D.v.describe()', 'print(A.sum())', 'print(F(#))', '(D.v / 7).tail(2)'];
+const CHANGERS = [
+  'L.append(#)',
+  'N += #',
+  "D['v'] *= 2",
+  "D.loc[D.v > #, 'v'] = N",
+  'A += #',
+  'A[-1:] = N',
+  'if N > #:\n    L.append(N)',
+  'for x in L:\n    N = x',
+  'random.seed(#)',
+  "pd.set_option('display.precision', #)"
+];
+const LOOKERS = [
+  'print(N)',
+  'print(L)',
+  'D.head(#)',
+  'D.v.describe()',
+  'print(A.sum())',
+  'print(F(#))',
+  '(D.v / 7).tail(2)'
+];
 const EXPRESSIONS = ['N', 'sum(L)', 'len(D)', 'D.v.sum()', 'A.sum()', 'F(2)'];
 
-const csv = (random: Random) => `v\n${[0, 0, 0, 0, 0].map(() => random(20)).join('\n')}\n`;
+const csv = (random: Random) =>
+  `v\n${[0, 0, 0, 0, 0].map(() => random(20)).join('\n')}\n`;
 
 /** Writes cells that use the names which the cells above them bind. */
 class Author {
@@ -36,7 +85,9 @@ class Author {
 
   write(above: string[]) {
     const random = this._random;
-    const bound = [...above.join('\n').matchAll(/^(?:def )?([nldaf]\d+)(?: =|\()/gm)].map(it => it[1]);
+    const bound = [
+      ...above.join('\n').matchAll(/^(?:def )?([nldaf]\d+)(?: =|\()/gm)
+    ].map(it => it[1]);
     const fill = (template: string, isMaker: boolean) => {
       let isFirst = isMaker;
       return template.replace(/\b[NLDAF]\b|t#|#/g, word => {
@@ -46,7 +97,11 @@ class Author {
         const known = bound.filter(name => name[0] === word.toLowerCase());
         const isNew = isFirst && (known.length === 0 || random(5) > 0);
         isFirst = false;
-        return isNew ? word.toLowerCase() + ++this._count : known.length > 0 ? pick(random, known) : '?';
+        return isNew
+          ? word.toLowerCase() + ++this._count
+          : known.length > 0
+            ? pick(random, known)
+            : '?';
       });
     };
     for (;;) {
@@ -58,7 +113,11 @@ class Author {
             ? fill(pick(random, kind < 6 ? CHANGERS : LOOKERS), false)
             : `<< ${fill(pick(random, EXPRESSIONS), false)} >>`;
       if (!source.includes('?')) {
-        return cell(`c${++this._count}`, kind < 8 ? 'code' : 'markdown', source);
+        return cell(
+          `c${++this._count}`,
+          kind < 8 ? 'code' : 'markdown',
+          source
+        );
       }
     }
   }
@@ -73,11 +132,21 @@ export interface ITrial {
 export function generated(seed: number, size = 30): ITrial {
   const random = seeded(seed);
   const author = new Author(random);
-  const cells = [cell('top', 'code', 'import random\nimport numpy as np, pandas as pd\nrandom.seed(0)')];
+  const cells = [
+    cell(
+      'top',
+      'code',
+      'import random\nimport numpy as np, pandas as pd\nrandom.seed(0)'
+    )
+  ];
   while (cells.length < size) {
     cells.push(author.write(cells.map(it => it.typed.source)));
   }
-  return { cells, author, files: { 't0.csv': csv(random), 't1.csv': csv(random), 'n.txt': '3' } };
+  return {
+    cells,
+    author,
+    files: { 't0.csv': csv(random), 't1.csv': csv(random), 'n.txt': '3' }
+  };
 }
 
 /** The code cells of someone else's notebook, with the random numbers made repeatable. */
@@ -87,7 +156,13 @@ export function borrowed(file: string): ITrial {
     .map(it => [it.source].flat().join(''))
     .filter(source => source.trim());
   const top = cell('top', 'code', 'import random\nrandom.seed(0)');
-  return { cells: [top, ...sources.map((source, at) => cell(`c${at}`, 'code', source))], files: {} };
+  return {
+    cells: [
+      top,
+      ...sources.map((source, at) => cell(`c${at}`, 'code', source))
+    ],
+    files: {}
+  };
 }
 
 export interface ITally {
@@ -110,8 +185,14 @@ export async function runTrial(
   const session = await new Session(options).open(cells, files);
   const steps: string[] = [];
   const fault = (what: string, details: unknown) => {
-    const notebook = session.cells.map(({ typed }) => `${typed.id}: ${typed.source}`);
-    tally.faults.push([what, JSON.stringify(details), ...steps.slice(-12), ...notebook].join('\n'));
+    const notebook = session.cells.map(
+      ({ typed }) => `${typed.id}: ${typed.source}`
+    );
+    tally.faults.push(
+      [what, JSON.stringify(details), ...steps.slice(-12), ...notebook].join(
+        '\n'
+      )
+    );
   };
   const compare = async (mustBeCurrent: boolean) => {
     const results = await session.results();
@@ -134,14 +215,18 @@ export async function runTrial(
       const results = await compare(false);
       tally.results += results.length;
       tally.wrong += results.filter(it => it.shown !== it.right).length;
-      tally.falseAlarms += results.filter(it => it.shown === it.right && it.reason && !it.isPastFailure).length;
+      tally.falseAlarms += results.filter(
+        it => it.shown === it.right && it.reason && !it.isPastFailure
+      ).length;
       if (turn % 3 === 0) {
         session.ran = [];
         let outcome = await session.update();
         if (outcome === 'failed') {
           await compare(false);
           // The author goes back to the last version that ran.
-          session.cells = sound.map(({ it, typed }) => Object.assign(it, { typed }));
+          session.cells = sound.map(({ it, typed }) =>
+            Object.assign(it, { typed })
+          );
           outcome = await session.update();
         }
         steps.push(`update: ${outcome}, ${session.ran.join(' ')}`);
@@ -159,21 +244,34 @@ export async function runTrial(
 }
 
 /** Gives the step in words. */
-async function takeStep(session: Session, random: Random, author?: Author): Promise<string> {
+async function takeStep(
+  session: Session,
+  random: Random,
+  author?: Author
+): Promise<string> {
   const at = 1 + random(session.cells.length - 1);
   const own = session.cells[at];
   const { id, source, type } = own.typed;
   const above = session.cells.slice(0, at).map(it => it.typed.source);
-  const [kind, runs, number, place] = [random(20), random(4) > 0, random(1000), random(5)];
+  const [kind, runs, number, place] = [
+    random(20),
+    random(4) > 0,
+    random(1000),
+    random(5)
+  ];
   const thenRun = async (target: string, words: string) => {
     await session.settle();
-    return runs ? session.run(target).then(() => `${words}, and run it`) : words;
+    return runs
+      ? session.run(target).then(() => `${words}, and run it`)
+      : words;
   };
   if (kind < 6) {
     const digits = [...source.matchAll(/(?<![\w.'"])\d(?![\w.])/g)];
     const digit = digits[number % digits.length];
     const edited = digit
-      ? source.slice(0, digit.index) + ((Number(digit[0]) + 5) % 6 || 1) + source.slice(digit.index + 1)
+      ? source.slice(0, digit.index) +
+        ((Number(digit[0]) + 5) % 6 || 1) +
+        source.slice(digit.index + 1)
       : `${source}\n${type === 'code' ? '#' : ''} A note.`;
     session.edit(id, edited);
     return thenRun(id, `edit ${id}, which was ${source}`);
@@ -209,9 +307,18 @@ async function takeStep(session: Session, random: Random, author?: Author): Prom
     await session.console(source);
     return `run the code of ${id} in a console`;
   }
-  await (place === 0 ? session.restart() : place === 1 ? session.reopen() : session.runAll());
+  await (place === 0
+    ? session.restart()
+    : place === 1
+      ? session.reopen()
+      : session.runAll());
   return ['restart', 'reopen'][place] ?? 'run all';
 }
 
 /** Those of the real notebooks that need no data file, and run in under a second. */
-export const BORROWED = ['DocstringFixpoint', 'ElementSpelling', 'Menu', 'Cheryl-and-Eve'].map(name => `pytudes/${name}.ipynb`);
+export const BORROWED = [
+  'DocstringFixpoint',
+  'ElementSpelling',
+  'Menu',
+  'Cheryl-and-Eve'
+].map(name => `pytudes/${name}.ipynb`);

@@ -119,12 +119,23 @@ test('removing a tagged cell and putting it back outdate no value', () => {
 
 test('the origin of outputs is scrubbed, kept and brought back with them', () => {
   const cells = [code('b', [], { tags: ['drop'] }), code('a', [stream('1')])];
-  const origin = { code: placesIn(cells)[1].outputs.whole, files: { 'SECRET.csv': 'abc' } };
-  const input = notebook([cells[0], code('a', [stream('1'), originOutput(origin)])]);
-  const fits = (content): boolean[] => fitsOf(cellsOf(content).at(-1)!, placesIn(cellsOf(content)).at(-1)!);
+  const origin = {
+    code: placesIn(cells)[1].outputs.whole,
+    files: { 'SECRET.csv': 'abc' }
+  };
+  const input = notebook([
+    cells[0],
+    code('a', [stream('1'), originOutput(origin)])
+  ]);
+  const fits = (content): boolean[] =>
+    fitsOf(cellsOf(content).at(-1)!, placesIn(cellsOf(content)).at(-1)!);
   const layer = { removeTaggedCells: ['drop'] };
   expect(JSON.stringify(scrub(input, layer).notebook)).not.toContain('SECRET');
   expect(fits(reopened(input, layer))).toEqual([true]);
-  expect(fits(scrub(input, { ...layer, keepOutputs: true }).notebook)).toEqual([true]);
-  expect(fits(reopened(input, { ...layer, keepOutputs: true }))).toEqual([true]);
+  expect(fits(scrub(input, { ...layer, keepOutputs: true }).notebook)).toEqual([
+    true
+  ]);
+  expect(fits(reopened(input, { ...layer, keepOutputs: true }))).toEqual([
+    true
+  ]);
 });
