@@ -89,7 +89,9 @@ export class Merger {
       }
     });
     const base = { ...shown, cells: bases.filter(cell => cell !== undefined) };
-    const merge = withOffers(mergeWithTrust(base, ours, next.shown), offers);
+    const merge = mergeWithTrust(base, ours, next.shown, it =>
+      withOffers(it, offers)
+    );
     const apply = (edited?: ICellModel): void => {
       applyMerge(model, screen.cells, merge, edited);
       this._last = next;

@@ -4,6 +4,7 @@ import { isCodeCellModel, type ICellModel } from '@jupyterlab/cells';
 import type { IOutput } from '@jupyterlab/nbformat';
 import type { INotebookModel } from '@jupyterlab/notebook';
 import { editsBetween } from '../../core/align/hunks';
+import type { IMerge } from '../../core/align/merge/notebook';
 import { mapVersions } from '../../core/align/merge/versions';
 import { longestRise } from '../../core/align/sequence';
 import { isSameJson, objectOf, type JsonObject } from '../../core/json';
@@ -40,7 +41,8 @@ export function isArriving(model: INotebookModel): boolean {
 export function mergeWithTrust(
   base: JsonObject,
   ours: JsonObject,
-  theirs: JsonObject
+  theirs: JsonObject,
+  amend?: (merge: IMerge) => IMerge
 ): IArrival {
   const trusted = new Set(
     [ours, theirs]
@@ -49,7 +51,8 @@ export function mergeWithTrust(
       .map(outputsOf)
   );
   const merge = mergeIntoScreen(
-    mapVersions({ base, ours, theirs }, untrustedNotebook)
+    mapVersions({ base, ours, theirs }, untrustedNotebook),
+    amend
   );
   const cells = merge.notebook.cells.map(cell =>
     trusted.has(outputsOf(cell)) ? trusting(cell) : cell

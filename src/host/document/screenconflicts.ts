@@ -41,9 +41,16 @@ export function noteAuthorship(model: INotebookModel, more: Authorship): void {
   authorships.set(model, new Map([...(authorships.get(model) ?? []), ...more]));
 }
 
-/** Merge into the screen, which is "ours", and label the conflicts that this makes. */
-export function mergeIntoScreen(versions: Versions<INotebook>): IArrival {
-  const merge = mergeWithReturns(withoutDropped(versions));
+/**
+ * Merge into the screen, which is "ours", and label the conflicts that this makes.
+ *
+ * @param amend May add conflicts, which are labelled too.
+ */
+export function mergeIntoScreen(
+  versions: Versions<INotebook>,
+  amend = (merge: IMerge): IMerge => merge
+): IArrival {
+  const merge = amend(mergeWithReturns(withoutDropped(versions)));
   const authorship = new Map<string, boolean>();
   const cells = merge.notebook.cells.map((cell, at) => {
     const from = merge.sources[at];
