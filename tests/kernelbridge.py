@@ -2,6 +2,7 @@
 
 import json
 import os
+import subprocess
 import sys
 import traceback
 
@@ -9,20 +10,21 @@ from jupyter_client.manager import start_new_kernel
 
 from nbscribe.kernels.observer.digests import digest_of
 
-os.environ["PYTHONHASHSEED"] = "0"
 manager = client = None
 
 
 def start(folder, name="python3"):
     global manager, client
     stop()
-    manager, client = start_new_kernel(kernel_name=name, cwd=folder, stderr=open(os.devnull))  # noqa: SIM115, PTH123
+    manager, client = start_new_kernel(kernel_name=name, cwd=folder, stderr=subprocess.DEVNULL)
 
 
 def stop():
+    global manager
     if manager:
         client.stop_channels()
         manager.shutdown_kernel(now=True)
+        manager = None
 
 
 def execute(content, metadata):

@@ -83,7 +83,7 @@ class Walk:
     def __init__(self, budget: float) -> None:
         self.sight = Sight()
         self.is_seen = True
-        self._budget = budget + _ALLOWANCE
+        self._budget = max(budget, 0) + _ALLOWANCE
         self._hash = hashlib.sha1()
         self._pending: list[Iterator[object]] = []
         self._visited: dict[int, int] = {}

@@ -164,7 +164,6 @@ function targetsOf(node: SyntaxNode): SyntaxNode[] {
   };
   switch (node.name) {
     case 'AssignStatement':
-    case 'NamedExpression':
       return upTo('AssignOp').filter(child => child.name !== 'TypeDef');
     case 'UpdateStatement':
       return upTo('UpdateOp');
@@ -176,6 +175,10 @@ function targetsOf(node: SyntaxNode): SyntaxNode[] {
     case 'FunctionDefinition':
     case 'ClassDefinition':
       return node.getChildren('VariableName').slice(0, 1);
+    case 'AssignOp':
+      return node.to - node.from === ':='.length && node.prevSibling
+        ? [node.prevSibling]
+        : [];
     case 'as':
       return node.nextSibling ? [node.nextSibling] : [];
     default:

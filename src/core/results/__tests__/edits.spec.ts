@@ -1,9 +1,13 @@
 // Edits and runs as people make them, each checked against a run from the top.
 import own from '../../../../tests/cases/observed.json';
 import shared from '../../../../tests/cases/edits.json';
+import { Bridge } from './bridge';
 import { cell, Session } from './session';
 
+let bridge: Bridge;
 let session: Session;
+beforeAll(() => void (bridge = new Bridge()));
+afterAll(() => bridge.close());
 afterEach(() => session.close());
 
 async function take([action, ...args]: string[]) {
@@ -38,7 +42,7 @@ it.each([...shared.cases, ...own.cases])(
     reasons = {},
     restarts
   }) => {
-    session = new Session();
+    session = new Session({ observes: true, bridge });
     await session.open(
       cells.map(([id, type, source]) => cell(id, type, source)),
       files

@@ -1,10 +1,8 @@
 // A notebook on a real kernel, driven as the page drives it, with no browser.
-import { spawn } from 'node:child_process';
 import { randomUUID } from 'node:crypto';
 import fs from 'node:fs';
 import os from 'node:os';
 import path from 'node:path';
-import readline from 'node:readline';
 import {
   buildRequests,
   observerRequest,
@@ -21,9 +19,9 @@ import { placesOf } from '../origin';
 import { reportIn } from '../run';
 import { Tracker } from '../tracker';
 import { update } from '../update';
+import { Bridge } from './bridge';
 
 const LIMIT = 1_000_000;
-const ROOT = process.cwd();
 
 export const cell = (
   id: string,
@@ -47,7 +45,9 @@ export class Session {
   ran: string[] = [];
   tracker: Tracker;
 
-  constructor(readonly options = { observes: true }) {
+  /** Sessions that follow one another may share a bridge, which is slow to start. */
+  constructor(readonly options: { observes: boolean; bridge?: Bridge }) {
+    this._bridge = options.bridge ?? new Bridge();
     this.tracker = this._newTracker();
   }
 
@@ -59,9 +59,7 @@ export class Session {
   }
 
   async close() {
-    const closed = new Promise(resolve => this._bridge.on('close', resolve));
-    this._bridge.stdin.end();
-    await closed;
+    await (this.options.bridge ? this._call('stop') : this._bridge.close());
     fs.rmSync(this.folder, { recursive: true });
   }
 
@@ -336,28 +334,12 @@ export class Session {
     });
   }
 
-  private async _call(...request: unknown[]) {
-    this._bridge.stdin.write(`${JSON.stringify(request)}\n`);
-    return JSON.parse((await this._answers.next()).value);
+  private _call(...request: unknown[]) {
+    return this._bridge.call(...request);
   }
 
+  private _bridge: Bridge;
   private _files = new Map();
-  private _bridge = spawn(
-    path.join(
-      ROOT,
-      '.venv',
-      process.platform === 'win32' ? 'Scripts' : 'bin',
-      'python'
-    ),
-    [path.join(ROOT, 'tests/kernelbridge.py')],
-    {
-      stdio: ['pipe', 'pipe', 'inherit'],
-      // Python would take a module that is edited within a second for the one that it has cached.
-      env: { ...process.env, PYTHONHASHSEED: '0', PYTHONDONTWRITEBYTECODE: '1' }
-    }
-  );
-  private _lines = readline.createInterface(this._bridge.stdout);
-  private _answers = this._lines[Symbol.asyncIterator]();
 }
 
 function shownBy(outputs): string {
