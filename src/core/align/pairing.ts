@@ -27,16 +27,12 @@ export function sorted(indices: readonly number[]): number[] {
   return [...new Set(indices)].sort((a, b) => a - b);
 }
 
-export function append<K>(
-  lists: Map<K, number[]>,
-  key: K,
-  index: number
-): void {
+export function append<K, T>(lists: Map<K, T[]>, key: K, item: T): void {
   const list = lists.get(key);
   if (list) {
-    list.push(index);
+    list.push(item);
   } else {
-    lists.set(key, [index]);
+    lists.set(key, [item]);
   }
 }
 

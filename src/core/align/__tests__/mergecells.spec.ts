@@ -214,6 +214,12 @@ describe.each([true, false])('with ids: %s', hasIds => {
       'a: a() | x: x() | b: b()'
     ],
     [
+      'a line that moves past an edit in its cell',
+      'a: p=1;q=2;r=3',
+      'a: q=2;p=1;r=3',
+      'a: p=1;q=2;r=4'
+    ],
+    [
       'two new cells that are alike',
       'a: a()',
       'a: a() | x: total *= 1.2',
@@ -267,6 +273,68 @@ describe.each([true, false])('with ids: %s', hasIds => {
       }
     }
   );
+
+  test.each([
+    [
+      'into a conflict',
+      'a: a();m() | x: x() | b: b(one, two)',
+      'a: a() | x: x() | b: b(one, two);m()',
+      'a: a();m() | x: x() | b: b(one, two, six)'
+    ],
+    [
+      'into a conflict, and is rewritten',
+      'a: a();m(p, q, r) | x: x() | b: b(one, two)',
+      'a: a() | x: x() | b: b(one, two);m(p, q, s)',
+      'a: a();m(p, q, r) | x: x() | b: b(one, two, six)'
+    ],
+    [
+      'into a conflict, from a cell that takes in another',
+      'a: a();k();m() | x: x() | b: b(one, two) | y: y() | c: c();n()',
+      'a: n();a();k() | x: x() | b: b(one, two);m() | y: y() | c: c()',
+      'a: a();k();m() | x: x() | b: b(one, two, six) | y: y() | c: c();n()'
+    ],
+    [
+      'into a deleted cell',
+      'a: a();m() | x: x() | b: b(one, two)',
+      'a: a() | x: x() | b: b(one, two);m()',
+      'a: a();m() | x: x()'
+    ],
+    [
+      'out of a deleted cell',
+      'a: a() | x: x() | b: b(one, two);m()',
+      'a: a();m() | x: x() | b: b(one, two)',
+      'a: a() | x: x()'
+    ],
+    [
+      'to two places',
+      'a: a() | x: x() | b: b();m() | y: y() | c: c()',
+      'a: a();m() | x: x() | b: b() | y: y() | c: c()',
+      'a: a() | x: x() | b: b() | y: y() | c: c();m()'
+    ]
+  ])('has one linked conflict where a line moves %s', (_, base, ...sides) => {
+    for (const [ours, theirs] of [sides, sides.toReversed()]) {
+      const { notebook } = merge(base, ours, theirs);
+      const numbers = notebook.cells
+        .flatMap(({ source, cell_type }) => findConflicts(source, cell_type))
+        .map(conflict => meaningOf(conflict, 'ours').move);
+      expect(new Set(numbers)).toEqual(new Set(['1']));
+      expect(
+        [chosen(notebook, 'ours'), chosen(notebook, 'theirs')].map(shown)
+      ).toEqual([ours, theirs].map(text => shown(parsed(text).cells)));
+    }
+  });
+
+  test('leaves a move out of a conflict that does not concern it', () => {
+    const { notebook, conflicts } = merge(
+      'a: a();m() | x: x() | b: b(one, two);k();l()',
+      'a: a() | x: x() | b: b(one, two, ten);k();l();m()',
+      'a: a();m() | x: x() | b: b(one, two, six);k();l()'
+    );
+    expect(conflicts).toBe(1);
+    expect(shown(chosen(notebook, 'theirs'))).toBe(
+      'a() | x() | b(one, two, six);k();l();m()'
+    );
+  });
 });
 
 describe('a split cell', () => {

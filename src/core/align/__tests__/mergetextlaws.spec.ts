@@ -1,5 +1,6 @@
 // The law that a merge writes nothing of its own, on edits that split, join and move text.
-import { resolved } from '../conflicts';
+import type { INotebook } from '../../notebook/value';
+import { resolved, type IConflict, type Side } from '../conflicts';
 import { mergeNotebooks } from '../merge/notebook';
 import { atomsOf, Author, numberOf, written } from './authors';
 import { random } from './random';
@@ -11,10 +12,21 @@ const IN_PLACE = [
 ];
 const ALL = [...IN_PLACE, 'move line', 'move cell'];
 
+function atomsAfter(
+  notebook: INotebook,
+  choose: (conflict: IConflict) => Side
+) {
+  const cells = notebook.cells.map(cell => ({
+    ...cell,
+    source: resolved(cell.source, cell.cell_type, choose)
+  }));
+  return atomsOf({ ...notebook, cells });
+}
+
 describe.each([true, false])('with ids: %s', hasIds => {
-  function* merges(kinds: string[], isClean: boolean) {
+  function* merges(kinds: string[], isClean: boolean, count = 400) {
     const next = random(17);
-    for (let found = 0; found < 400;) {
+    for (let found = 0; found < count;) {
       const first = new Author(next, 'base', 0);
       const cells = Array.from({ length: 2 + next(3) }, () => first.newCell());
       const authors = ['ours', 'theirs'].map((name, at) => {
@@ -64,11 +76,7 @@ describe.each([true, false])('with ids: %s', hasIds => {
     for (const { notebook, versions } of merges(IN_PLACE, false)) {
       const [base, ...sides] = versions;
       (['ours', 'theirs'] as const).forEach((side, at) => {
-        const cells = notebook.cells.map(cell => ({
-          ...cell,
-          source: resolved(cell.source, cell.cell_type, () => side)
-        }));
-        const atoms = atomsOf({ ...notebook, cells });
+        const atoms = atomsAfter(notebook, () => side);
         const isWrong = (atom: string) =>
           base.includes(atom)
             ? atoms.includes(atom) && !sides[at].includes(atom)
@@ -78,6 +86,33 @@ describe.each([true, false])('with ids: %s', hasIds => {
           []
         ]);
         expect(new Set(atoms).size).toBe(atoms.length);
+      });
+    }
+  });
+
+  test('choosing a side throughout neither doubles nor drops a line, wherever it was moved', () => {
+    for (const { notebook, versions } of merges(ALL, false, 1500)) {
+      const [base, ...sides] = versions;
+      const numbers = sides.map(atoms => atoms.map(numberOf));
+      const kept = numbers[0].filter(number => numbers[1].includes(number));
+      expectValid(notebook);
+      (['ours', 'theirs'] as const).forEach((side, at) => {
+        const atoms = atomsAfter(notebook, () => side);
+        const held = atoms.map(numberOf);
+        const faults = {
+          doubled: held.filter((number, nth) => held.indexOf(number) < nth),
+          dropped: kept.filter(number => !held.includes(number)),
+          untyped: sides[at].filter(
+            atom => !base.includes(atom) && !atoms.includes(atom)
+          ),
+          revived: atoms.filter(
+            atom => base.includes(atom) && !sides[at].includes(atom)
+          )
+        };
+        expect([versions, faults]).toEqual([
+          versions,
+          { doubled: [], dropped: [], untyped: [], revived: [] }
+        ]);
       });
     }
   });

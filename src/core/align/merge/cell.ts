@@ -25,7 +25,7 @@ export interface IMergedCell {
   readonly clashes: readonly IClash[];
 }
 
-type TextMerge = (texts: Versions<string>) => Piece[];
+export type TextMerge = (texts: Versions<string>) => Piece[];
 
 /** @param merge Gives the source, in place of the merge that suits the cell's type. */
 export function mergeCell(

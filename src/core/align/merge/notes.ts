@@ -23,6 +23,12 @@ export function groupNotes(group: number, owner: Side): Record<Side, string> {
   return { ours: note('ours'), theirs: note('theirs') };
 }
 
+/** For lines of a cell that both sides have, which stay or go with the rest of their group. */
+export function linkedNotes(group: number): Record<Side, string> {
+  const note = `group ${group}: keep these lines`;
+  return { ours: note, theirs: note };
+}
+
 /** What it means, besides its lines, to choose one side of a conflict. */
 export interface IMeaning {
   /** The side has no cell here. */
@@ -38,7 +44,7 @@ export function meaningOf({ notes }: IClash, side: Side): IMeaning {
   const note = notes?.[side] ?? '';
   const [, move, fate] =
     /^move (\d+): put the cell (here|elsewhere)$/.exec(note) ??
-    /^group (\d+): (keep|drop) the cell$/.exec(note) ??
+    /^group (\d+): (keep|drop) (?:the cell|these lines)$/.exec(note) ??
     [];
   return {
     removesCell:

@@ -1,18 +1,25 @@
 // What a merged notebook has at each of its places: a cell, several, none, or a conflict.
 import type { ICell } from '../../notebook/value';
 import { findConflicts, resolved, type Side } from '../conflicts';
-import type { Matches } from '../pairing';
+import { append, sorted, type Matches } from '../pairing';
 import { withDistinctFiles } from './attachments';
-import { isEdited, mergeCell, type IMergedCell } from './cell';
+import { isEdited, mergeCell, type IMergedCell, type TextMerge } from './cell';
 import { UNKNOWN } from './metadata';
-import { DELETED_NOTE, groupNotes, meaningOf, moveNotes } from './notes';
+import {
+  DELETED_NOTE,
+  groupNotes,
+  linkedNotes,
+  meaningOf,
+  moveNotes
+} from './notes';
 import type { IPlace } from './order';
 import { recut } from './recut';
 import { mergedRows, wantedBy, type IRow } from './rows';
-import { withSurplus, type Outcome } from './surplus';
+import { entangled, withSurplus, type Outcome } from './surplus';
 import { contrastText } from './text';
 import type { IText } from './units';
 import {
+  mapSides,
   mapVersions,
   other,
   SIDES,
@@ -37,37 +44,72 @@ export function mergePlaces(
 ): IRow[] {
   const context = { ...inputs, numberOf: numbering(inputs.cells) };
   const rows = places.map(place => rowsAt(place, context));
-  for (const at of unlawful(places, rows, inputs.cells)) {
-    rows[at] = contrastedAt(places[at], context);
+  const lots = lotsOf(places, inputs.cells);
+  const outcomeFor = (lot: Lot, choice?: Side): Outcome =>
+    outcomeOf(
+      lot.map(at => places[at]),
+      lot.flatMap(at => chosen(rows[at], choice)),
+      inputs.cells
+    );
+  const isClean = (lot: Lot): boolean =>
+    lot.every(at => rows[at].every(row => row.conflicts === 0));
+  const contrast = (linked: readonly Lot[]): void => {
+    const group = linked.length > 1 ? context.numberOf(linked) : undefined;
+    for (const at of linked.flat()) {
+      rows[at] = contrastedAt(places[at], context, group);
+    }
+  };
+
+  const clean = lots.filter(isClean);
+  withSurplus(
+    [...clean.map(lot => outcomeFor(lot)), deletedByBoth(places, inputs.cells)],
+    inputs.cells.base
+  ).forEach(at => contrast([clean[at]]));
+  if (!lots.every(isClean)) {
+    const choices = lots.map(lot => ({
+      ...mapSides(side => outcomeFor(lot, side)),
+      isClean: isClean(lot)
+    }));
+    for (const linked of entangled(choices, inputs.cells.base)) {
+      contrast(linked.map(at => lots[at]));
+    }
   }
   return rows.flat();
 }
 
-/** The indices of the places without a conflict whose text the two edits do not explain. */
-function unlawful(
+/** The indices of one place, or of the several that one conflict takes. */
+type Lot = readonly number[];
+
+/** Those in which a side has changed any text. */
+function lotsOf(
   places: readonly IPlace[],
-  rows: readonly IRow[][],
   cells: Versions<readonly ICell[]>
-): number[] {
+): Lot[] {
+  const lots = new Map<unknown, number[]>();
+  places.forEach((place, at) => {
+    if (!isUntouched(place, cells)) {
+      append(lots, subjectOf(place), at);
+    }
+  });
+  return [...lots.values()];
+}
+
+/** The same for all places of one conflict. */
+function subjectOf(place: IPlace): unknown {
+  return place.block ?? place.group ?? (place.chosenBy ? place.ours : place);
+}
+
+function deletedByBoth(
+  places: readonly IPlace[],
+  cells: Versions<readonly ICell[]>
+): Outcome {
   const placed = new Set(
     [
       ...new Set(places.map(place => place.block ?? place.group ?? place))
     ].flatMap(({ base }) => base ?? [])
   );
-  const deleted = cells.base.filter((_, from) => !placed.has(from));
-  const isClean = rows.map(some => some.every(row => row.conflicts === 0));
-  // Text may have moved from a place with a conflict to one without, so each choice is tried.
-  const choices = isClean.includes(false) ? SIDES : [];
-  const doubtful = [undefined, ...choices].flatMap(choice => {
-    const outcomes = places.flatMap((place, at) =>
-      (isClean[at] || choice) && !isUntouched(place, cells)
-        ? { at, ...outcomeOf(place, chosen(rows[at], choice), cells) }
-        : []
-    );
-    outcomes.push({ at: -1, base: deleted, ours: [], theirs: [], merged: [] });
-    return withSurplus(outcomes, cells.base, !choice);
-  });
-  return doubtful.map(({ at }) => at).filter(at => isClean[at]);
+  const base = cells.base.filter((_, from) => !placed.has(from));
+  return { base, ours: [], theirs: [], merged: [] };
 }
 
 function isUntouched(
@@ -120,13 +162,25 @@ function rowsAt(place: IPlace, context: IContext): IRow[] {
     : [];
 }
 
-/** A conflict between all that the sides have at a place, so that each choice is one's own text. */
-function contrastedAt(place: IPlace, context: IContext): IRow[] {
-  const { block, chosenBy } = place;
-  if (!block && place.ours !== undefined && place.theirs !== undefined) {
-    return mergedRows(mergeAt(place, context, true), place);
+/**
+ * A conflict between all that the sides have at a place, so that each choice is one's own text.
+ *
+ * @param group The number of the conflict, if other places are in it.
+ */
+function contrastedAt(
+  place: IPlace,
+  context: IContext,
+  group?: number
+): IRow[] {
+  const { block, chosenBy, ours, theirs } = place;
+  if (!block && !chosenBy && ours !== undefined && theirs !== undefined) {
+    const notes = group === undefined ? undefined : linkedNotes(group);
+    return mergedRows(
+      mergeAt(place, context, texts => contrastText(texts, notes)),
+      place
+    );
   }
-  const number = context.numberOf(block ?? place.group ?? place);
+  const number = group ?? context.numberOf(subjectOf(place));
   return (chosenBy ? [chosenBy] : SIDES).flatMap(side =>
     (block?.[side] ?? [place[side] ?? []].flat()).map(at => ({
       cell: wantedBy(side, context.cells[side][at], groupNotes(number, side)),
@@ -145,7 +199,7 @@ function disputedRows(place: IPlace, side: Side, context: IContext): IRow[] {
     return side === 'ours' ? mergedRows(merged, place) : [];
   }
   const cell = isSettled ? merged.cell : context.cells[side][place[side]!];
-  const notes = moveNotes(context.numberOf(place.ours), side);
+  const notes = moveNotes(context.numberOf(subjectOf(place)), side);
   return [
     {
       cell: wantedBy(side, cell, notes),
@@ -159,7 +213,9 @@ function disputedRows(place: IPlace, side: Side, context: IContext): IRow[] {
 function mergeAt(
   place: IPlace,
   { cells, hasBase }: IContext,
-  isContrasted = place.base === undefined
+  merge: TextMerge | undefined = place.base === undefined
+    ? contrastText
+    : undefined
 ): IMergedCell {
   const base = cells.base[place.base ?? -1] ?? {
     cell_type: '',
@@ -172,21 +228,24 @@ function mergeAt(
       ours: cells.ours[place.ours!],
       theirs: cells.theirs[place.theirs!]
     },
-    isContrasted ? contrastText : undefined
+    merge
   );
 }
 
 function outcomeOf(
-  place: IPlace,
+  places: readonly IPlace[],
   merged: readonly IText[],
   cells: Versions<readonly ICell[]>
 ): Outcome {
+  const [{ block, group }] = places;
   const at = (version: Side | 'base'): ICell[] =>
-    (place.block?.[version] ?? [place[version] ?? -1]).flatMap(
-      index => cells[version][index] ?? []
-    );
+    (
+      block?.[version] ??
+      (version === 'base' ? group?.base : undefined) ??
+      sorted(places.flatMap(place => place[version] ?? []))
+    ).map(index => cells[version][index]);
   const all = { base: at('base'), ours: at('ours'), theirs: at('theirs') };
-  if (place.block || Object.values(all).some(each => each.length === 0)) {
+  if (block || group || Object.values(all).some(each => each.length === 0)) {
     return { ...all, merged };
   }
   // The merge may have renamed files, and the type of a cell decides what its units are.

@@ -44,15 +44,18 @@ export function mergeText(texts: Versions<string>, isProse: boolean): Piece[] {
 }
 
 /** Two versions with no common one to go by, so that any difference is a conflict. */
-export function contrastText(texts: Sides<string>): Piece[] {
+export function contrastText(
+  texts: Sides<string>,
+  notes?: IClash['notes']
+): Piece[] {
   const [ours, theirs] = [texts.ours, texts.theirs].map(bodyOf);
   return ours === theirs
     ? [texts.ours]
-    : narrowed({ ours: linesOf(ours), theirs: linesOf(theirs) });
+    : narrowed({ ours: linesOf(ours), theirs: linesOf(theirs), notes });
 }
 
 /** A clash, with the lines that both sides begin or end with outside it. */
-function narrowed({ ours, theirs }: IClash): Piece[] {
+function narrowed({ ours, theirs, ...rest }: IClash): Piece[] {
   const most = Math.min(ours.length, theirs.length);
   let [head, tail] = [0, 0];
   while (head < most && ours[head] === theirs[head]) {
@@ -68,7 +71,7 @@ function narrowed({ ours, theirs }: IClash): Piece[] {
     lines.slice(head, lines.length - tail);
   return [
     ...ours.slice(0, head),
-    { ours: middle(ours), theirs: middle(theirs) },
+    { ours: middle(ours), theirs: middle(theirs), ...rest },
     ...ours.slice(ours.length - tail)
   ];
 }
