@@ -67,6 +67,22 @@ test('R: values read as in prose, in document order, and an error stops nothing'
   );
 });
 
+test('R: a cell that ran twice outdates what is below, until Update Results', async ({
+  lab
+}) => {
+  await create(lab, 'ir', 'R', [
+    code('n <- 1'),
+    code('n <- n * 2'),
+    md('<< n >>')
+  ]);
+  await lab.runAll();
+  await lab.run(1);
+  await lab.expectStates('stale');
+  await lab.command('nbscribe:update-results');
+  await lab.expectStates('fresh');
+  await expect(lab.values).toHaveText('2');
+});
+
 test('bash: the same, and an empty reply keeps the stored value', async ({
   lab
 }) => {
@@ -95,4 +111,8 @@ test('bash: the same, and an empty reply keeps the stored value', async ({
     'aria-description',
     /gave no value/
   );
+
+  // Update Results ends, and does not ask for a restart to get one.
+  await lab.command('nbscribe:update-results');
+  await expect(lab.values.nth(3)).toHaveText('old');
 });

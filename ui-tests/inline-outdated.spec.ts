@@ -56,6 +56,9 @@ test('an edit above outdates a value until it is undone or run, also after reope
   await count(lab).getByRole('button', { name: 'Update Results' }).click();
   await expect(lab.values).toHaveText('99');
   await lab.expectStates('fresh');
+  // The edited cell below runs too.
+  await expect(lab.cell(2).locator('.jp-InputPrompt')).toHaveText('[4]:');
+  await expect(count(lab)).toBeHidden();
   await lab.save();
   expect(exportStrictly(lab)).toContain('N is 99.');
 });

@@ -8,6 +8,14 @@ const ONE_THEN_TWO = [
   md('<< a >>')
 ];
 
+/** Text on top is evaluated after all the code, and any other text in its place. */
+const TOP_THEN_IN_PLACE = [
+  md("<< 'a' in dir() >>"),
+  code('pass'),
+  md("<< 'a' in dir() >>"),
+  ...ONE_THEN_TWO
+];
+
 /** A cell or an expression can wait on this until the test creates the file `go`. */
 const GATE = code(`import os, time
 def gate(value):
@@ -48,7 +56,8 @@ test('Run All keeps document order, off screen too, with one request a cell', as
   });
   await lab.command('notebook:run-all-cells');
   await expect.poll(() => storedTexts(lab)).toEqual(['1', '10', '2']);
-  await expect(lab.panel).toHaveAttribute('data-requests', '4');
+  // One more sets up the observer.
+  await expect(lab.panel).toHaveAttribute('data-requests', '5');
 
   await lab.command('notebook:clear-all-cell-outputs');
   expect(await storedTexts(lab)).toEqual([]);
@@ -62,7 +71,7 @@ for (const moment of ['the session is requested', 'the kernel is starting']) {
     lab,
     page
   }) => {
-    lab.write(notebook([md("<< 'a' in dir() >>"), ...ONE_THEN_TWO]));
+    lab.write(notebook(TOP_THEN_IN_PLACE));
     await lab.trust();
     await page.evaluate(
       async ([path, needsKernel]) => {
@@ -79,18 +88,18 @@ for (const moment of ['the session is requested', 'the kernel is starting']) {
       },
       [lab.path(), moment === 'the kernel is starting'] as const
     );
-    await expect(lab.values).toHaveText(['False', '1', '2']);
-    await lab.expectStates('fresh', 'fresh', 'fresh');
+    await expect(lab.values).toHaveText(['True', 'False', '1', '2']);
+    await lab.expectStates('fresh', 'fresh', 'fresh', 'fresh');
   });
 }
 
 test('Run All keeps document order when it has to start the kernel', async ({
   lab
 }) => {
-  await lab.create([md("<< 'a' in dir() >>"), ...ONE_THEN_TWO]);
+  await lab.create(TOP_THEN_IN_PLACE);
   await lab.inPanel(panel => panel.sessionContext.session!.shutdown());
   await lab.start('notebook:run-all-cells');
-  await expect(lab.values).toHaveText(['False', '1', '2']);
+  await expect(lab.values).toHaveText(['True', 'False', '1', '2']);
 });
 
 test('an aborted run, an interrupt, a restart and no kernel keep the values and say why', async ({

@@ -216,7 +216,7 @@ test('only running a cell evaluates: not opening, rendering, undoing, outputs or
     md('<< calls.append(2) >>')
   ]);
   await lab.run(0);
-  await expect(lab.cell(0).locator('.jp-OutputArea-output')).toHaveText(
+  await expect(lab.cell(0).locator('.jp-OutputArea-output:visible')).toHaveText(
     'out << calls.append(1) >>'
   );
   await lab.type(1, ' more');

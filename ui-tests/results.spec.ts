@@ -262,3 +262,27 @@ test('a result rests on an attachment that it read', async ({ lab }) => {
   await expect(lab.values).toHaveText('2');
   await lab.expectStates('fresh');
 });
+
+test("a file outside the server's root is checked by the kernel that read it", async ({
+  lab,
+  page
+}) => {
+  const outside = `${lab.server.home}/outside.txt`;
+  fs.writeFileSync(outside, '1');
+  await lab.create([
+    code('n = int(open("../../outside.txt").read())'),
+    md('<< n >>')
+  ]);
+  await lab.runAll();
+  await lab.expectStates('fresh');
+  fs.writeFileSync(outside, '22');
+  await lab.command('nbscribe:update-results');
+  await expect(lab.values).toHaveText('22');
+
+  fs.writeFileSync(outside, '333');
+  await page.evaluate(() => window.dispatchEvent(new Event('focus')));
+  await expect(lab.values).toHaveAttribute(
+    'aria-description',
+    /outside.txt has changed/
+  );
+});

@@ -102,9 +102,9 @@ test('scrub on save writes a clean file while the outputs stay, and come back', 
     );
     for (const name of ['copy.ipynb', 'moved.ipynb']) {
       await lab.open({ name, kernel: false });
-      await expect(lab.cell(1).locator('.jp-OutputArea-output')).toHaveText(
-        '42'
-      );
+      await expect(
+        lab.cell(1).locator('.jp-OutputArea-output:visible')
+      ).toHaveText('42');
       await expect(lab.cell(1).locator('.jp-InputPrompt')).toHaveText('[4]:');
       await lab.inPanel(({ content }) => content.scrollToItem(2));
       await expect(lab.values).toHaveText('42');

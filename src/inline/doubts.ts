@@ -13,8 +13,7 @@ export async function findDoubts(
   trans: TranslationBundle
 ): Promise<IDoubt[]> {
   const { results, model } = values;
-  results.settle();
-  await results.files.refresh();
+  await results.checkFiles();
   results.settle(true);
   return [...model.cells].flatMap((cell, index) => {
     const reason = results.outdated.get(cell)?.get(OUTPUTS);

@@ -122,7 +122,9 @@ test('values, a scrubbed save, drafts and history work in Firefox', async ({
       expect(onDisk()).not.toMatch(/output_type|attachments/);
       await tab.page.close();
       tab = await openTab(firefox, server.url, errors);
-      await tab.texts('.jp-OutputArea-output').toEqual(['output 10\n']);
+      await tab
+        .texts('.jp-OutputArea-output[data-mime-type]')
+        .toEqual(['output 10\n']);
       await tab.texts(value).toEqual(['20']);
     });
 

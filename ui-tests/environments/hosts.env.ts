@@ -61,7 +61,7 @@ async function scrubbingAndHistory(lab: Lab) {
   expect(lab.text()).toContain('a = 5');
   expect(lab.text()).not.toMatch(/output_type|attachments/);
   await visit(lab);
-  await expect(lab.cell(0).locator('.jp-OutputArea-output')).toHaveText(
+  await expect(lab.cell(0).locator('.jp-OutputArea-output:visible')).toHaveText(
     'output'
   );
   await expect(lab.values).toHaveText(['5', '', '15']);

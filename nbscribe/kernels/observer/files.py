@@ -38,6 +38,7 @@ _SYSTEM = ("/usr", "/etc", "/proc", "/sys", "/dev", "/lib", "/var", "/System", "
 _CACHES = ("site-packages", "dist-packages", "node_modules", "AppData", "Caches")
 _FILE_NAME = re.compile(r"[\w~*./\\-]*[\w*]\.[A-Za-z]\w{0,7}\b")
 _MAX_CANDIDATES = 200
+_MAX_TOLD = 1000
 #: These open files in native code, so a pattern in the cell may be all that tells which.
 _NATIVE_READERS = ("polars", "duckdb", "pyarrow", "h5py", "netCDF4", "xarray", "geopandas", "cv2")
 
@@ -63,6 +64,7 @@ class Files:
         self._modules: dict[str, _Module] = {}
         self._scanned: set[str] = set()
         self._databases: set[str] = set()
+        self._ever_read: dict[str, None] = {}
         self._is_watching = False
         self._thread = threading.local()
         self._reset()
@@ -79,6 +81,11 @@ class Files:
     def held(self) -> dict[str, str]:
         digests = (item for module in self._modules.values() for item in module.digests.items())
         return {f"module:{name}": digest for name, digest in digests}
+
+    def digests(self) -> dict[str, str]:
+        """What is now in the files that runs have read, of which a server may not see some."""
+        names = [*self.held(), *reversed(self._ever_read)][:_MAX_TOLD]
+        return {name: self._digest(name) for name in (it.partition(":")[2] for it in names)}
 
     def begin(self, run: Run) -> None:
         self._reset()
@@ -107,6 +114,9 @@ class Files:
             elif name in run.texts and run.calls & {"exists", "isfile", "is_file"}:
                 run.read(f"file:{name}", ABSENT, "", LOOSE)
         self._note_opened(run)
+        for thing in run.reads:
+            if thing.startswith("file:") and not thing.startswith("file:attachment:"):
+                self._ever_read[thing] = None
         for name in self._written:
             run.changes[f"file:{name}"] = self._digest(name)
         return self._note_modules(run)

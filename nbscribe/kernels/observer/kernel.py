@@ -63,6 +63,7 @@ class Observer:
         self._reply(
             sorted((run for run in runs if run["turn"] > since), key=lambda run: run["turn"]),
             held={thing: it for part in parts for thing, it in part.held().items()},
+            files=self._files.digests(),
         )
 
     @contextmanager

@@ -82,7 +82,7 @@ def make_report(
 
 
 def _remedy(job: Job) -> str:
-    remedies = ["bring the results up to date (Run All, or --execute)"] if job.doubts else []
+    remedies = ["bring the results up to date (Update Results, or --execute)"] if job.doubts else []
     remedies += ["mend the references"] if job.broken else []
     return f"no report was written: {' and '.join(remedies)}, or ask for a draft (--draft)"
 

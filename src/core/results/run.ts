@@ -56,6 +56,8 @@ export interface IReport {
   readonly runs: readonly JsonObject[];
   /** All that the kernel holds, in the answer to a page that asks what it has missed. */
   readonly held?: Readonly<Record<string, string>>;
+  /** In the same answer: the present digest of each file that its runs have read. */
+  readonly files?: Readonly<Record<string, string>>;
 }
 
 /** The observer's report in the content of a reply, if it has one. */

@@ -41,10 +41,20 @@ export class InputFiles implements IFileDigests, IDisposable {
     return this._poll.isDisposed;
   }
 
+  /** Whether the server finds some file missing, as it does one outside its root folder. */
+  get hasUnseen(): boolean {
+    const { context, route } = this._options;
+    const isServed = route.serves(context.path);
+    return [...this._watched].some(
+      name => !isServed || !this._digests.get(name)
+    );
+  }
+
   get(name: string): string | null | undefined {
     this._asked.add(name);
     if (!name.startsWith(ATTACHMENT)) {
-      return this._digests.get(name);
+      const known = this._digests.get(name);
+      return known ?? this._inKernel.get(name) ?? known;
     }
     const known =
       this._attached.get(name) ??
@@ -56,6 +66,17 @@ export class InputFiles implements IFileDigests, IDisposable {
   set(name: string, digest: string): void {
     this._digests.set(name, digest === ABSENT ? null : digest);
     this._setAt.set(name, ++this._turn);
+    this._inKernel.delete(name);
+  }
+
+  /** Take the kernel's word for the files that the server does not see. */
+  setFromKernel(digests: Readonly<Record<string, string>>): void {
+    const { context, route } = this._options;
+    const found = Object.entries(digests).filter(([, now]) => now !== ABSENT);
+    this._inKernel = new Map(found);
+    if (!route.serves(context.path)) {
+      found.forEach(([name, now]) => this._digests.set(name, now));
+    }
   }
 
   /** Watch just the files that `task` asks about. */
@@ -146,6 +167,7 @@ export class InputFiles implements IFileDigests, IDisposable {
   private _changed = new Signal<this, void>(this);
   private _digests = new Map<string, string | null>();
   private _hashed = new Map<string, { content: string; digest: string }>();
+  private _inKernel = new Map<string, string>();
   private _options: InputFiles.IOptions;
   private _poll: Poll;
   private _setAt = new Map<string, number>();

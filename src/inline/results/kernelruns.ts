@@ -93,6 +93,7 @@ export class KernelRuns implements IDisposable {
       const answer = reportIn(reply);
       if (answer) {
         log.catchUp(answer);
+        this._options.onFiles(answer.files ?? {});
         this._changed.emit();
       } else {
         this._isOn = false;
@@ -239,6 +240,8 @@ export namespace KernelRuns {
     isWanted: () => boolean;
     /** Whether JupyterLab is waiting for cells that it has not sent on this connection. */
     isRunningCells: () => boolean;
+    /** Called with the digests of the files that the kernel has read, as they are now. */
+    onFiles: (digests: Readonly<Record<string, string>>) => void;
   }
 }
 

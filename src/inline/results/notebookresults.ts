@@ -34,7 +34,7 @@ const PAUSE_MS = 250;
 /** Typing in code changes the origin of all results below, so storing those waits for longer. */
 const STORE_MS = 3000;
 /** While many cells run, judging takes no more than this share of the page's time. */
-const SHARE = 0.1;
+const SHARE = 0.05;
 
 /** By cell, why each result is outdated, under `OUTPUTS` or the text of its expression. */
 export type Reasons = ReadonlyMap<ICellModel, ReadonlyMap<string, IReason>>;
@@ -71,8 +71,10 @@ export class NotebookResults implements IDisposable {
       session,
       language,
       isWanted: () => options.mayObserve() && this.isReport,
-      isRunningCells: () => this.isRunningCells && !this.runs.isBusy
+      isRunningCells: () => this.isRunningCells && !this.runs.isBusy,
+      onFiles: digests => this.files.setFromKernel(digests)
     });
+    window.addEventListener('focus', this);
     this.runs.changed.connect(this._soon, this);
     this.files.changed.connect(this._soon, this);
     model.contentChanged.connect(this._onContentChanged, this);
@@ -224,6 +226,24 @@ export class NotebookResults implements IDisposable {
     return verdict;
   }
 
+  /** Look at the files now, by way of an idle kernel where the server cannot. */
+  async checkFiles(): Promise<void> {
+    this.settle();
+    await this.files.refresh();
+    const { kernel } = this._options.context.sessionContext.session ?? {};
+    const isIdle = kernel?.status === 'idle' && !this.runs.isBusy;
+    if (this.files.hasUnseen && this._tracker.log.heard && isIdle) {
+      await this.runs.catchUp();
+    }
+  }
+
+  /** The user has come back from another program, in which a file may have changed. */
+  handleEvent(): void {
+    if (this.files.hasUnseen) {
+      void this.checkFiles();
+    }
+  }
+
   /** What Update Results would run. */
   plan(): IPlan {
     this.settle();
@@ -240,6 +260,7 @@ export class NotebookResults implements IDisposable {
   }
 
   dispose(): void {
+    window.removeEventListener('focus', this);
     this._judging.dispose();
     this._storing.dispose();
     this._views.dispose();

@@ -96,14 +96,30 @@ export class Updater {
   }
 
   private _host(panel: NotebookPanel): IUpdateHost {
-    const { results, model } = this._options.runner.values;
+    const { values } = this._options.runner;
+    const { results, model } = values;
+    const asked = new Set<string>();
+    // A kernel that answers an expression with no value would do so again.
+    const isHopeless = ({ cell, id, text }: IStep): boolean => {
+      const own = values.of(model.cells.get(cell));
+      return (
+        asked.has(`${id} ${text}`) &&
+        own.find().some(it => it.text === text && own.stored(it).problem)
+      );
+    };
     return {
       plan: async () => {
-        results.settle();
-        await results.files.refresh();
-        return this._isStopped || panel.isDisposed ? null : results.plan();
+        await results.checkFiles();
+        if (this._isStopped || panel.isDisposed) {
+          return null;
+        }
+        const plan = results.plan();
+        return { ...plan, sure: plan.sure.filter(step => !isHopeless(step)) };
       },
-      run: steps => this._run(steps, panel),
+      run: steps => {
+        steps.forEach(({ id, text }) => asked.add(`${id} ${text}`));
+        return this._run(steps, panel);
+      },
       failsAnyway: id => {
         const cell = results.settle()?.failure?.cell;
         return cell !== undefined && model.cells.get(cell).id === id;

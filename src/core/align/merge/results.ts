@@ -56,9 +56,13 @@ export function fitResults(
     const { cell } = row;
     const own = (side: Side): ICell | undefined => cells[side][row[side] ?? -1];
     const kind = cell.cell_type === 'code' ? 'outputs' : 'prose';
+    // A result without a record is older than text that quotes the code below it.
+    const codeAbove = (version: Side | 'merged', at: number): string => {
+      const { inPlace, whole } = origins(version, at)[kind];
+      return inPlace ?? whole;
+    };
     const hasSameAbove = (side: Side): boolean =>
-      origins(side, row[side]!)[kind].whole ===
-      origins('merged', index)[kind].whole;
+      codeAbove(side, row[side]!) === codeAbove('merged', index);
     if (cell.cell_type === 'code') {
       const isCurrent = (version: ICell | undefined): boolean => {
         const origin = version && outputsOrigin(version);
@@ -101,7 +105,7 @@ export function fitResults(
         const holders = donors.filter(side => isSameJson(valueOf(side), value));
         const best = [...holders, ...donors].find(fits);
         const [holder] = holders;
-        const code = holder && origins(holder, row[holder]!).prose.whole;
+        const code = holder && codeAbove(holder, row[holder]!);
         const fitted = best
           ? valueOf(best)
           : valueOrigin(value) || !code
